@@ -1,0 +1,39 @@
+mididrv_choose_origin(rtmidi "${MIDIDRV_WITH_RTMIDI}" origin)
+if(NOT origin)
+  return()
+endif()
+
+mididrv_component(rtmidi
+  src/background_transport.cpp
+  src/connect.cpp
+  src/paced_transport.cpp
+  src/port_choice.cpp
+  src/port_sink.cpp
+  src/rt_wire.cpp)
+target_link_libraries(mididrv_rtmidi PUBLIC mididrv::core)
+
+# RtMidi cannot say whether JACK has taken anything, so that is watched through libjack itself.
+if(NOT WIN32)
+  mididrv_link_modules(mididrv_rtmidi jack jack)
+endif()
+if(jack)
+  target_sources(mididrv_rtmidi PRIVATE src/jack_client.cpp src/jack_transport.cpp)
+  target_compile_definitions(mididrv_rtmidi PRIVATE MIDIDRV_HAS_JACK)
+endif()
+
+if(origin STREQUAL "system")
+  mididrv_link_modules(mididrv_rtmidi found rtmidi)
+elseif(WIN32)
+  mididrv_compile_in(mididrv_rtmidi rtmidi RtMidi.cpp __WINDOWS_MM__)
+elseif(APPLE)
+  mididrv_compile_in(mididrv_rtmidi rtmidi RtMidi.cpp __MACOSX_CORE__)
+  target_link_libraries(mididrv_rtmidi PRIVATE "-framework CoreMIDI" "-framework CoreAudio"
+    "-framework CoreServices" "-framework CoreFoundation")
+else()
+  mididrv_link_modules(mididrv_rtmidi alsa alsa)
+  mididrv_compile_in(mididrv_rtmidi rtmidi RtMidi.cpp HAVE_SEMAPHORE
+    $<$<BOOL:${alsa}>:__LINUX_ALSA__> $<$<BOOL:${jack}>:__UNIX_JACK__>)
+endif()
+if(WIN32)
+  target_link_libraries(mididrv_rtmidi PRIVATE winmm)
+endif()

@@ -1,0 +1,137 @@
+#include "connect.hpp"
+
+#include <algorithm>
+#include <exception>
+#include <new>
+#include <utility>
+
+#include "background_transport.hpp"
+#include "paced_transport.hpp"
+#include "port_choice.hpp"
+#include "rt_wire.hpp"
+
+#ifdef MIDIDRV_HAS_JACK
+#include "jack_client.hpp"
+#include "jack_transport.hpp"
+#endif
+
+#ifdef _WIN32
+#include <windows.h>
+#include <mmsystem.h>
+#else
+#include <unistd.h>
+#endif
+
+namespace mididrv::rtmidi {
+namespace detail {
+namespace {
+
+struct Survey {
+  std::vector<LabelledPort> ports;
+  std::vector<Api> working;
+  std::vector<std::string> problems;
+};
+
+/// RtMidi's names for an API's ports. Throws the reason if the API does not work.
+std::vector<std::string> labels_of(Api api) {
+  if (api == Api::Jack) {
+#ifdef MIDIDRV_HAS_JACK
+    return JackClient{}.destinations();
+#else
+    throw std::runtime_error("mididrv was built without libjack's headers");
+#endif
+  }
+#ifdef _WIN32
+  if (midiOutGetNumDevs() == 0) return {};
+#else
+  if (api == Api::Alsa && access("/dev/snd/seq", R_OK | W_OK) != 0) {
+    throw std::runtime_error(
+        "/dev/snd/seq cannot be opened; run `modprobe snd-seq` and join the audio group");
+  }
+#endif
+  return RtWire{api, "mididrv"}.labels();
+}
+
+Survey survey(Api wanted) {
+  Survey found;
+  std::vector<Api> apis = compiled_apis();
+  if (wanted != Api::Automatic) std::erase_if(apis, [wanted](Api api) { return api != wanted; });
+  if (apis.empty()) {
+    found.problems.push_back(std::string{name_of(wanted)} + ": RtMidi was built without it");
+  }
+  for (const Api api : apis) {
+    try {
+      std::size_t number = 0;
+      for (const std::string& label : labels_of(api)) {
+        found.ports.push_back({{stable_name(api, label, number++), api}, label});
+      }
+      found.working.push_back(api);
+    } catch (const std::bad_alloc&) {
+      throw;
+    } catch (const std::exception& error) {
+      found.problems.push_back(std::string{name_of(api)} + ": " + error.what());
+    }
+  }
+  return found;
+}
+
+Connection open_transport(Api api, const std::string& label, bool is_virtual, SinkHost& host) {
+#ifdef MIDIDRV_HAS_JACK
+  if (api == Api::Jack) return {open_jack_transport(label, is_virtual, host)};
+#endif
+  if (api == Api::WinMM && is_virtual) {
+    return {.status = {OpenStatus::Kind::Failed, "WinMM has no virtual ports"}};
+  }
+  auto wire = std::make_unique<RtWire>(api, "mididrv");
+  if (const auto error = is_virtual ? wire->open_virtual(label) : wire->open(label)) {
+    // RtMidi drops the system's code. A listed WinMM port that will not open is nearly always taken.
+    const bool in_use = api == Api::WinMM && wire->is_listed();
+    return {.status = {in_use ? OpenStatus::Kind::InUse : OpenStatus::Kind::Failed, *error}};
+  }
+  if (api == Api::WinMM) return {std::make_unique<BackgroundTransport>(std::move(wire), host)};
+
+  Pace pace = core_midi_pace;
+  if (api == Api::Alsa) {
+    pace = !is_virtual && is_alsa_hardware(label) ? alsa_hardware_pace : alsa_software_pace;
+  }
+  return {std::make_unique<PacedTransport>(std::move(wire), pace, host)};
+}
+
+}  // namespace
+
+Connection connect_to_port(PortOptions& options, SinkHost& host) {
+  const Survey found = survey(options.api);
+  if (found.working.empty()) {
+    std::string why = "no MIDI system is working";
+    for (const std::string& problem : found.problems) why += ". " + problem;
+    return {.status = {OpenStatus::Kind::Absent, why}};
+  }
+  if (options.is_virtual) return open_transport(found.working.front(), options.name, true, host);
+
+  auto choice = choose_port(found.ports, options);
+  if (auto* const status = std::get_if<OpenStatus>(&choice)) return {.status = std::move(*status)};
+  const LabelledPort& chosen = found.ports[std::get<std::size_t>(choice)];
+  if (options.name.empty()) options.name = chosen.port.name;
+  return open_transport(chosen.port.api, chosen.label, false, host);
+}
+
+}  // namespace detail
+
+std::string_view name_of(Api api) noexcept {
+  switch (api) {
+    case Api::Alsa: return "ALSA";
+    case Api::Jack: return "JACK";
+    case Api::WinMM: return "WinMM";
+    case Api::CoreMidi: return "CoreMIDI";
+    default: return "any MIDI system";
+  }
+}
+
+PortList list_ports(Api api) {
+  detail::Survey found = detail::survey(api);
+  PortList list{{}, std::move(found.working), std::move(found.problems)};
+  for (detail::LabelledPort& labelled : found.ports) list.ports.push_back(std::move(labelled.port));
+  return list;
+}
+
+}  // namespace mididrv::rtmidi

@@ -1,0 +1,215 @@
+#include "jack_client.hpp"
+
+#include <algorithm>
+#include <csignal>
+#include <future>
+#include <stdexcept>
+#include <string_view>
+#include <thread>
+#include <utility>
+
+namespace mididrv::rtmidi::detail {
+namespace {
+
+using namespace std::chrono_literals;
+
+constexpr std::string_view watcher_name = "mididrv-watch";
+
+void say_nothing(const char* /*text*/) {}
+
+/// Keeps libjack from printing while any of our clients lives, unless the host has its own handler.
+class QuietJack {
+ public:
+  QuietJack() {
+    const std::lock_guard lock(mutex);
+    if (users++ > 0) return;
+    const auto present = jack_error_callback;
+    jack_set_error_function(nullptr);
+    jack_set_error_function(jack_error_callback == present ? &say_nothing : present);
+    before = present;
+  }
+  ~QuietJack() {
+    const std::lock_guard lock(mutex);
+    if (--users == 0 && jack_error_callback == &say_nothing) jack_set_error_function(before);
+  }
+  QuietJack(const QuietJack&) = delete;
+  QuietJack& operator=(const QuietJack&) = delete;
+
+ private:
+  static inline std::mutex mutex;
+  static inline int users = 0;
+  static inline void (*before)(const char*) = nullptr;
+};
+
+/// Runs `task` on a thread of its own, and waits for it only so long: a frozen server never
+/// answers, and writing to a dead one raises SIGPIPE.
+template <typename Task>
+void run_shielded(Task task) noexcept {
+  try {
+    std::packaged_task<void()> shielded([task = std::move(task)] {
+      sigset_t pipe_signal;
+      sigemptyset(&pipe_signal);
+      sigaddset(&pipe_signal, SIGPIPE);
+      pthread_sigmask(SIG_BLOCK, &pipe_signal, nullptr);
+      task();
+    });
+    const std::future<void> done = shielded.get_future();
+    std::thread thread(std::move(shielded));
+    done.wait_for(1500ms) == std::future_status::ready ? thread.join() : thread.detach();
+  } catch (const std::exception&) {
+    // With no thread to be had, the session's destructor does the work.
+  }
+}
+
+}  // namespace
+
+class JackClient::Session {
+ public:
+  ~Session() { close(); }
+
+  /// Opening a client makes libjack free all clients of a dead server behind their owners'
+  /// backs. So those are closed first.
+  static std::shared_ptr<Session> open() {
+    static std::mutex list_mutex;
+    static std::vector<std::weak_ptr<Session>> sessions;
+    const std::lock_guard lock(list_mutex);
+    std::erase_if(sessions, [](const auto& session) { return session.expired(); });
+    for (const auto& weak : sessions) {
+      const auto session = weak.lock();
+      if (session && session->server_is_dead) run_shielded([session] { session->close(); });
+    }
+
+    auto session = std::make_shared<Session>();
+    sessions.push_back(session);
+    session->watcher = jack_client_open(watcher_name.data(), JackNoStartServer, nullptr);
+    if (session->watcher != nullptr) return session;
+    throw std::runtime_error("no server is running; start jackd, or PipeWire's JACK support");
+  }
+
+  void close() noexcept {
+    const std::lock_guard lock(mutex);
+    wire.reset();
+    if (watcher != nullptr) jack_client_close(std::exchange(watcher, nullptr));
+  }
+
+  void set_host(SinkHost* new_host) noexcept {
+    const std::lock_guard lock(host_mutex_);
+    host_ = new_host;
+  }
+
+  void start_watching() {
+    client_for_callbacks_ = watcher;
+    jack_set_process_callback(watcher, &on_cycle, this);
+    jack_set_port_registration_callback(watcher, &on_registration, this);
+    jack_on_shutdown(watcher, &on_shutdown, this);
+    if (jack_activate(watcher) != 0) throw std::runtime_error("JACK would not start a client");
+  }
+
+  QuietJack quiet;
+  /// Guards `watcher` and `wire`, which another session may close.
+  std::mutex mutex;
+  jack_client_t* watcher = nullptr;
+  std::unique_ptr<RtWire> wire;
+  std::string destination;
+  std::atomic<std::uint32_t> cycles = 0;
+  std::atomic<bool> server_is_dead = false;
+
+ private:
+  static int on_cycle(jack_nframes_t /*frames*/, void* self) {
+    ++static_cast<Session*>(self)->cycles;
+    return 0;
+  }
+
+  static void on_registration(jack_port_id_t id, int registered, void* self) {
+    auto& session = *static_cast<Session*>(self);
+    const jack_port_t* const port = jack_port_by_id(session.client_for_callbacks_, id);
+    if (registered == 0 && port != nullptr && session.destination == jack_port_name(port)) {
+      session.fail("the port has disappeared");
+    }
+  }
+
+  static void on_shutdown(void* self) {
+    auto& session = *static_cast<Session*>(self);
+    session.server_is_dead = true;
+    session.fail("the JACK server has stopped");
+  }
+
+  void fail(std::string_view why) noexcept {
+    const std::lock_guard lock(host_mutex_);
+    if (host_ != nullptr) host_->fail(why);
+  }
+
+  jack_client_t* client_for_callbacks_ = nullptr;
+  std::mutex host_mutex_;
+  SinkHost* host_ = nullptr;
+};
+
+JackClient::JackClient() : session_(Session::open()) {}
+
+JackClient::~JackClient() {
+  session_->set_host(nullptr);
+  run_shielded([session = session_] { session->close(); });
+}
+
+std::vector<std::string> JackClient::destinations() const {
+  const std::unique_ptr<const char*, decltype(&jack_free)> ports{
+      jack_get_ports(session_->watcher, nullptr, JACK_DEFAULT_MIDI_TYPE, JackPortIsInput),
+      &jack_free};
+  std::vector<std::string> names;
+  for (const char** port = ports.get(); port != nullptr && *port != nullptr; ++port) {
+    if (!std::string_view{*port}.starts_with(watcher_name)) names.emplace_back(*port);
+  }
+  return names;
+}
+
+void JackClient::open(const std::string& name, bool is_virtual, SinkHost& host) {
+  Session& session = *session_;
+  const std::lock_guard lock(session.mutex);
+  // JACK has made the watcher's name unique, and the same ending makes RtMidi's so.
+  const std::string watcher = jack_get_client_name(session.watcher);
+  const std::string sender = "mididrv" + watcher.substr(watcher_name.size());
+  const std::string source = sender + ':' + (is_virtual ? name : RtWire::own_port_name);
+
+  if (!is_virtual) session.destination = name;
+  const jack_port_t* const input =
+      jack_port_register(session.watcher, "pace", JACK_DEFAULT_MIDI_TYPE, JackPortIsInput, 0);
+  if (input == nullptr) throw std::runtime_error("JACK has no room for another port");
+  session.start_watching();
+
+  session.wire = std::make_unique<RtWire>(Api::Jack, sender);
+  if (const auto error = is_virtual ? session.wire->open_virtual(name) : session.wire->open(name)) {
+    throw std::runtime_error(*error);
+  }
+  // A connection takes effect with the next cycle, and what is sent before that is lost.
+  if (jack_connect(session.watcher, source.c_str(), jack_port_name(input)) != 0 ||
+      !wait_until_drained()) {
+    throw std::runtime_error("the JACK server is not processing " + source);
+  }
+  const jack_port_t* const output = jack_port_by_name(session.watcher, source.c_str());
+  if (!is_virtual && (output == nullptr || jack_port_connected_to(output, name.c_str()) == 0)) {
+    throw std::runtime_error("JACK would not connect to " + name);
+  }
+  period_ = Duration{1s} * jack_get_buffer_size(session.watcher) /
+            std::max<jack_nframes_t>(jack_get_sample_rate(session.watcher), 1);
+  session.set_host(&host);
+}
+
+std::uint32_t JackClient::cycles() const noexcept { return session_->cycles; }
+
+bool JackClient::wait_until_drained() const noexcept {
+  const std::uint32_t start = cycles();
+  const auto deadline = std::chrono::steady_clock::now() + 1s;
+  while (cycles() - start < 2) {
+    if (session_->server_is_dead || std::chrono::steady_clock::now() > deadline) return false;
+    std::this_thread::sleep_for(1ms);
+  }
+  return true;
+}
+
+std::optional<std::string> JackClient::write(std::span<const std::uint8_t> bytes) {
+  const std::unique_lock lock(session_->mutex, std::try_to_lock);
+  if (!lock || session_->server_is_dead) return "the JACK server has stopped";
+  return session_->wire->write(bytes);
+}
+
+}  // namespace mididrv::rtmidi::detail

@@ -1,0 +1,87 @@
+#include "jack_transport.hpp"
+
+#include "jack_client.hpp"
+
+namespace mididrv::rtmidi::detail {
+namespace {
+
+// RtMidi's ring buffer, in which each message follows its length. RtMidi spins when it is full.
+constexpr std::size_t ring_bytes = 16'383;
+constexpr std::size_t length_bytes = 4;
+constexpr std::chrono::milliseconds cycle_poll{1};
+
+/// Writes only what is certain to fit in the ring. One ringful also fits in one JACK cycle.
+class JackTransport final : public Transport {
+ public:
+  JackTransport(const std::string& name, bool is_virtual, SinkHost& host) : host_(host) {
+    client_.open(name, is_virtual, host);
+  }
+
+  ~JackTransport() override {
+    catch_up();
+    if (in_ring() > 0) client_.wait_until_drained();
+  }
+
+  [[nodiscard]] std::size_t sysex_limit() const noexcept override {
+    return ring_bytes - length_bytes;
+  }
+
+  [[nodiscard]] SinkStatus send(Message message, TimePoint now) override {
+    const std::size_t size = length_bytes + message.bytes().size();
+    catch_up();
+    if (in_ring() + size > ring_bytes) return SinkStatus::busy_until(now + cycle_poll);
+    // A frozen server takes nothing, and would not be noticed until the ring had filled.
+    if (in_ring() > 0 && now - progress_at_ > std::chrono::milliseconds{500}) {
+      return SinkStatus::busy_until(now + cycle_poll);
+    }
+    if (in_ring() == 0) progress_at_ = now;
+
+    if (const auto error = client_.write(message.bytes())) {
+      host_.fail(*error);
+      return SinkStatus::gone();
+    }
+    // Counted after the write, as a cycle that ended before it has not taken it.
+    catch_up();
+    written_this_cycle_ += size;
+    if (message.is_sysex()) sysex_gone_by_ = now + client_.period();
+    return SinkStatus::taken();
+  }
+
+  [[nodiscard]] SinkStatus flush(TimePoint now) override {
+    catch_up();
+    return in_ring() == 0 ? SinkStatus::taken() : SinkStatus::busy_until(now + cycle_poll);
+  }
+
+  [[nodiscard]] TimePoint sysex_left_at() const noexcept override { return sysex_gone_by_; }
+
+ private:
+  [[nodiscard]] std::size_t in_ring() const noexcept {
+    return written_this_cycle_ + written_last_cycle_;
+  }
+
+  void catch_up() noexcept {
+    const std::uint32_t passed = client_.cycles() - cycle_;
+    if (passed == 0) return;
+    written_last_cycle_ = passed == 1 ? written_this_cycle_ : 0;
+    written_this_cycle_ = 0;
+    cycle_ += passed;
+    progress_at_ = host_.clock().now();
+  }
+
+  SinkHost& host_;
+  JackClient client_;
+  std::uint32_t cycle_ = 0;
+  std::size_t written_this_cycle_ = 0;
+  std::size_t written_last_cycle_ = 0;
+  TimePoint progress_at_{};
+  TimePoint sysex_gone_by_{};
+};
+
+}  // namespace
+
+std::unique_ptr<Transport> open_jack_transport(const std::string& name, bool is_virtual,
+                                               SinkHost& host) {
+  return std::make_unique<JackTransport>(name, is_virtual, host);
+}
+
+}  // namespace mididrv::rtmidi::detail

@@ -1,0 +1,86 @@
+#include "port_choice.hpp"
+
+#include <algorithm>
+#include <cstdlib>
+#include <vector>
+
+#include "mididrv/internal/unicode.hpp"
+
+namespace mididrv::rtmidi::detail {
+namespace {
+
+using Indices = std::vector<std::size_t>;
+using mididrv::detail::to_lower;
+
+template <typename Test>
+Indices those_of(const Indices& indices, const Test& test) {
+  Indices kept;
+  std::ranges::copy_if(indices, std::back_inserter(kept), test);
+  return kept;
+}
+
+std::string listing(std::span<const LabelledPort> ports, const Indices& indices) {
+  std::string text;
+  for (const std::size_t i : indices) {
+    text += (text.empty() ? "" : ", ") + std::to_string(i) + " \"" + ports[i].port.name + '"';
+  }
+  return text;
+}
+
+/// The closest kind of match that any port has.
+Indices matches_of(std::span<const LabelledPort> ports, const Indices& allowed,
+                   const std::string& name) {
+  const std::string folded = to_lower(name);
+  Indices found = those_of(
+      allowed, [&](std::size_t i) { return ports[i].port.name == name || ports[i].label == name; });
+  if (found.empty()) {
+    found = those_of(allowed, [&](std::size_t i) { return to_lower(ports[i].port.name) == folded; });
+  }
+  if (found.empty()) {
+    found = those_of(allowed, [&](std::size_t i) {
+      return to_lower(ports[i].port.name).find(folded) != std::string::npos;
+    });
+  }
+  return found;
+}
+
+}  // namespace
+
+std::string stable_name(Api api, const std::string& label, std::size_t number) {
+  const std::size_t space = label.rfind(' ');
+  if (space == std::string::npos) return label;
+  const std::string last_word = label.substr(space + 1);
+  const bool is_added = api == Api::WinMM ? last_word == std::to_string(number)
+                                          : last_word.find_first_not_of("0123456789:") == std::string::npos;
+  return is_added && (api == Api::WinMM || api == Api::Alsa) ? label.substr(0, space) : label;
+}
+
+bool is_alsa_hardware(const std::string& label) {
+  // The kernel's clients are numbered below 128, and the sound cards' from 16.
+  const long client = std::strtol(label.c_str() + (label.rfind(' ') + 1), nullptr, 10);
+  return client >= 16 && client < 128;
+}
+
+std::variant<std::size_t, OpenStatus> choose_port(std::span<const LabelledPort> ports,
+                                                  const PortOptions& options) {
+  Indices allowed;
+  for (std::size_t i = 0; i < ports.size(); ++i) {
+    if (!options.ignore || !options.ignore(ports[i].port.name)) allowed.push_back(i);
+  }
+
+  const Indices named = options.name.empty() ? allowed : matches_of(ports, allowed, options.name);
+  if (options.index && std::ranges::count(named, *options.index) > 0) return *options.index;
+  if (!options.name.empty() && named.size() == 1) return named.front();
+  if (!options.name.empty() && !named.empty()) {
+    return OpenStatus{OpenStatus::Kind::Failed,
+                      "several ports match \"" + options.name + "\": " + listing(ports, named)};
+  }
+  const std::string missing = options.name.empty()
+                                  ? "there is no port " + std::to_string(options.index.value_or(0))
+                                  : "no port matches \"" + options.name + '"';
+  return OpenStatus{OpenStatus::Kind::Absent,
+                    missing + (allowed.empty() ? "; no port is connected"
+                                               : "; the ports are " + listing(ports, allowed))};
+}
+
+}  // namespace mididrv::rtmidi::detail

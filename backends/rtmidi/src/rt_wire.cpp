@@ -1,0 +1,75 @@
+#include "rt_wire.hpp"
+
+#include <RtMidi.h>
+
+#include <algorithm>
+#include <array>
+#include <utility>
+
+namespace mididrv::rtmidi::detail {
+namespace {
+
+constexpr std::array<std::pair<Api, RtMidi::Api>, 4> rt_apis{{{Api::CoreMidi, RtMidi::MACOSX_CORE},
+                                                              {Api::WinMM, RtMidi::WINDOWS_MM},
+                                                              {Api::Alsa, RtMidi::LINUX_ALSA},
+                                                              {Api::Jack, RtMidi::UNIX_JACK}}};
+
+RtMidi::Api rt_api_of(Api api) {
+  return std::ranges::find(rt_apis, api, &std::pair<Api, RtMidi::Api>::first)->second;
+}
+
+void keep_first_error(RtMidiError::Type type, const std::string& text, void* slot) {
+  auto& error = *static_cast<std::optional<std::string>*>(slot);
+  if (!error && type != RtMidiError::DEBUG_WARNING) error = text;
+}
+
+}  // namespace
+
+std::vector<Api> compiled_apis() {
+  std::vector<RtMidi::Api> compiled;
+  RtMidi::getCompiledApi(compiled);
+  std::vector<Api> apis;
+  for (const auto& [api, rt_api] : rt_apis) {
+    if (std::ranges::count(compiled, rt_api) > 0) apis.push_back(api);
+  }
+  return apis;
+}
+
+RtWire::RtWire(Api api, const std::string& client_name)
+    : out_(std::make_unique<RtMidiOut>(rt_api_of(api), client_name)) {
+  out_->setErrorCallback(&keep_first_error, &error_);
+}
+
+RtWire::~RtWire() = default;
+
+std::vector<std::string> RtWire::labels() {
+  std::vector<std::string> found;
+  // Counted anew each time, as RtMidi reads past JACK's list if that has shrunk.
+  for (unsigned i = 0; i < out_->getPortCount(); ++i) found.push_back(out_->getPortName(i));
+  error_.reset();
+  return found;
+}
+
+std::optional<std::string> RtWire::open(const std::string& label) {
+  const std::vector<std::string> present = labels();
+  // CoreMIDI can give two ports one label. They cannot be told apart here.
+  const auto found = std::ranges::find(present, label);
+  if (found == present.end()) return "the port has disappeared";
+  label_ = label;
+  out_->openPort(static_cast<unsigned>(found - present.begin()), own_port_name);
+  return std::exchange(error_, std::nullopt);
+}
+
+std::optional<std::string> RtWire::open_virtual(const std::string& name) {
+  out_->openVirtualPort(name);
+  return std::exchange(error_, std::nullopt);
+}
+
+std::optional<std::string> RtWire::write(std::span<const std::uint8_t> bytes) {
+  out_->sendMessage(bytes.data(), bytes.size());
+  return std::exchange(error_, std::nullopt);
+}
+
+bool RtWire::is_listed() { return label_.empty() || std::ranges::count(labels(), label_) > 0; }
+
+}  // namespace mididrv::rtmidi::detail

@@ -1,0 +1,50 @@
+#pragma once
+
+#include <chrono>
+#include <cstddef>
+#include <cstdint>
+#include <memory>
+#include <optional>
+#include <span>
+#include <string>
+
+#include "mididrv/output_sink.hpp"
+
+namespace mididrv::rtmidi::detail {
+
+/// A byte on a MIDI cable is ten bits at 31,250 baud.
+inline constexpr std::chrono::microseconds cable_byte_time{320};
+
+[[nodiscard]] inline Duration cable_time(Message message) noexcept {
+  return cable_byte_time * static_cast<std::int64_t>(message.bytes().size());
+}
+
+/// An open RtMidi port, or a test's stand-in for one. It may drop data or wait if it is overrun.
+class Wire {
+ public:
+  virtual ~Wire() = default;
+  /// Returns the error, if there is one.
+  [[nodiscard]] virtual std::optional<std::string> write(std::span<const std::uint8_t> bytes) = 0;
+  /// Whether the port is still listed. This is slow.
+  [[nodiscard]] virtual bool is_listed() = 0;
+};
+
+/// Feeds a Wire no faster than its MIDI system can take. The destructor sends what is left.
+class Transport {
+ public:
+  virtual ~Transport() = default;
+  [[nodiscard]] virtual std::size_t sysex_limit() const noexcept = 0;
+  [[nodiscard]] virtual SinkStatus send(Message message, TimePoint now) = 0;
+  /// As OutputSink::flush().
+  [[nodiscard]] virtual SinkStatus flush(TimePoint /*now*/) { return SinkStatus::taken(); }
+  /// When the last SysEx had left, if that was after send(). Valid once flush() says so.
+  [[nodiscard]] virtual TimePoint sysex_left_at() const noexcept { return at_once; }
+};
+
+/// What comes of trying to reach a port: a transport, or the reason for none.
+struct Connection {
+  std::unique_ptr<Transport> transport{};
+  OpenStatus status{};
+};
+
+}  // namespace mididrv::rtmidi::detail

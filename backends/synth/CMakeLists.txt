@@ -1,0 +1,40 @@
+mididrv_find_headers(xsimd xsimd/xsimd.hpp "${MIDIDRV_WITH_SYNTH}")
+if(NOT MIDIDRV_WITH_SYNTH)
+  return()
+endif()
+
+mididrv_component(synth
+  outputs/clocked_output.cpp
+  outputs/pulled_output.cpp
+  outputs/wav_output.cpp
+  src/event_ring.cpp
+  src/final_stage.cpp
+  src/frame_mapper.cpp
+  src/renderer.cpp
+  src/synth_sink.cpp)
+target_link_libraries(mididrv_synth PUBLIC mididrv::core)
+# The audio code counts on loops being vectorised, which GCC does only at -O3.
+target_compile_options(mididrv_synth PRIVATE
+  $<$<AND:$<CXX_COMPILER_ID:GNU>,$<CONFIG:RelWithDebInfo>>:-O3>)
+include(wavetable/wavetable.cmake)
+
+if(WIN32)
+  target_sources(mididrv_synth PRIVATE outputs/wasapi_output.cpp outputs/wasapi_stream.cpp)
+  target_link_libraries(mididrv_synth PRIVATE ole32 avrt)
+  return()
+endif()
+
+mididrv_choose_origin(rtaudio "${MIDIDRV_WITH_RTAUDIO}" origin)
+target_sources(mididrv_synth PRIVATE
+  "outputs/$<IF:$<BOOL:${origin}>,rtaudio,no_device>_output.cpp")
+if(origin STREQUAL "system")
+  mididrv_link_modules(mididrv_synth found rtaudio)
+elseif(origin AND APPLE)
+  mididrv_compile_in(mididrv_synth rtaudio RtAudio.cpp __MACOSX_CORE__)
+  target_link_libraries(mididrv_synth PRIVATE "-framework CoreAudio" "-framework CoreFoundation")
+elseif(origin)
+  mididrv_link_modules(mididrv_synth pulse libpulse-simple)
+  mididrv_link_modules(mididrv_synth alsa alsa)
+  mididrv_compile_in(mididrv_synth rtaudio RtAudio.cpp
+    $<$<BOOL:${pulse}>:__LINUX_PULSE__> $<$<BOOL:${alsa}>:__LINUX_ALSA__>)
+endif()

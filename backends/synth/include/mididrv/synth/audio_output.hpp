@@ -1,0 +1,87 @@
+#pragma once
+
+#include <atomic>
+#include <cstdint>
+#include <filesystem>
+#include <memory>
+#include <span>
+
+#include "mididrv/output_sink.hpp"
+
+namespace mididrv::synth {
+
+/// The sample rate that outputs use unless told otherwise.
+inline constexpr std::uint32_t default_sample_rate = 48'000;
+/// The lowest sample rate that a synth opens with.
+inline constexpr std::uint32_t min_sample_rate = 8'000;
+/// The highest sample rate that a synth opens with.
+inline constexpr std::uint32_t max_sample_rate = 384'000;
+
+/// Where an AudioOutput gets its sound.
+class AudioSource {
+ public:
+  /// Overwrites `frames` with left and right samples in turn, each from -1 to 1. It never locks,
+  /// allocates or waits. One thread at a time, which is then "the audio thread".
+  virtual void render(std::span<float> frames) noexcept = 0;
+
+ protected:
+  ~AudioSource() = default;
+};
+
+/// Where a synth's sound goes. The sink calls open(), start() and close() in that order, each time
+/// the device is used, from one thread at a time.
+class AudioOutput {
+ public:
+  /// The output is closed by then. Any thread.
+  virtual ~AudioOutput() = default;
+
+  /// Claims the device, aiming to buffer about `latency`. `host` lasts until close(), which is
+  /// not called after a failure.
+  [[nodiscard]] virtual OpenStatus open(SinkHost& host, Duration latency) = 0;
+  /// The frames per second, once open.
+  [[nodiscard]] virtual std::uint32_t sample_rate() const = 0;
+  /// Starts to call `source`, at the pace of the host's clock. It may throw.
+  virtual void start(AudioSource& source) = 0;
+  /// Returns once the source will not be called again. It must not throw.
+  virtual void close() = 0;
+};
+
+/// The system's default audio device: WASAPI on Windows, RtAudio elsewhere. In a build without
+/// either, it fails to open. Any thread.
+[[nodiscard]] std::shared_ptr<AudioOutput> make_device_output();
+
+/// A 16-bit stereo WAV file, written at the pace of the driver's clock. The first open replaces
+/// the file and later ones add to it. The device fails at the format's limit of 4 GiB. Any thread.
+[[nodiscard]] std::shared_ptr<AudioOutput> make_wav_output(
+    std::filesystem::path path, std::uint32_t sample_rate = default_sample_rate);
+
+/// Renders at the pace of the driver's clock and throws the sound away. Any thread.
+[[nodiscard]] std::shared_ptr<AudioOutput> make_null_output(
+    std::uint32_t sample_rate = default_sample_rate);
+
+/// For a host that has an audio callback of its own, and for tests.
+class PulledOutput final : public AudioOutput {
+ public:
+  /// An output at the host's rate. Any thread.
+  explicit PulledOutput(std::uint32_t rate = default_sample_rate) : sample_rate_(rate) {}
+
+  /// As AudioSource::render(), with silence while the device is closed. The host's audio thread
+  /// may call it at any time, even while the device opens or closes.
+  void render(std::span<float> frames) noexcept;
+
+  /// Always succeeds. For the sink to call.
+  [[nodiscard]] OpenStatus open(SinkHost& /*host*/, Duration /*latency*/) override { return {}; }
+  /// The rate given to the constructor. Any thread.
+  [[nodiscard]] std::uint32_t sample_rate() const override { return sample_rate_; }
+  /// Makes render() use `source`. For the sink to call.
+  void start(AudioSource& source) override { source_ = &source; }
+  /// Waits for a render() in progress. For the sink to call.
+  void close() override;
+
+ private:
+  std::uint32_t sample_rate_;
+  std::atomic<AudioSource*> source_ = nullptr;
+  std::atomic<std::uint32_t> render_edges_ = 0;  // Odd during a render.
+};
+
+}  // namespace mididrv::synth

@@ -1,0 +1,58 @@
+#pragma once
+
+#include <cstdint>
+#include <span>
+
+#include "mididrv/output_sink.hpp"
+
+namespace mididrv::synth {
+
+/// What an engine says about itself.
+struct EngineInfo {
+  std::uint16_t voices = 16;    ///< How many notes can sound at once.
+  bool caches_patches = false;  ///< Whether cache_patches() works.
+};
+
+/// Turns MIDI messages into sound. Only handle(), render() and end_voices() have to be written:
+/// the synth sink does timing, threads, volume and clipping.
+///
+/// The calls marked "audio thread" come one at a time between start() and stop(), and should not
+/// lock, allocate or touch a file. Those marked "driver thread" come one at a time too, but may
+/// overlap with them. An exception counts as a failure of the device.
+class SynthEngine {
+ public:
+  /// The engine is stopped by then. Any thread.
+  virtual ~SynthEngine() = default;
+
+  /// Takes one whole message, which applies from the next frame rendered. Audio thread.
+  virtual void handle(Message message) = 0;
+
+  /// Adds the next frames to `left` and `right`, which are equally long and start out as zeros.
+  /// Full scale is 1. Audio thread.
+  virtual void render(std::span<float> left, std::span<float> right) = 0;
+
+  /// Ends all sound at once, echoes included, and keeps programs and controllers. The sink hides
+  /// the click. Audio thread.
+  virtual void end_voices() = 0;
+
+  /// Describes the engine, whether started or not. Driver thread.
+  [[nodiscard]] virtual EngineInfo describe() const { return {}; }
+
+  /// Gets ready to play from its initial state, each time the device opens. This is the place to
+  /// allocate and to read files. `host` lasts until stop(). Driver thread.
+  virtual void start(std::uint32_t /*sample_rate*/, SinkHost& /*host*/) {}
+
+  /// The device has closed. It must not throw. Driver thread.
+  virtual void stop() {}
+
+  /// Shows a message shortly before handle() gets it, so that samples can be fetched in time.
+  /// It should not wait. Driver thread.
+  virtual void anticipate(Message /*message*/) {}
+
+  /// As OutputSink::cache_patches(). Driver thread.
+  [[nodiscard]] virtual bool cache_patches(const CacheRequest& /*request*/, PatchSet& /*patches*/) {
+    return true;
+  }
+};
+
+}  // namespace mididrv::synth

@@ -1,0 +1,29 @@
+#pragma once
+
+#include <chrono>
+#include <memory>
+#include <string>
+
+#include "mididrv/output_sink.hpp"
+#include "mididrv/synth/audio_output.hpp"
+#include "mididrv/synth/synth_engine.hpp"
+
+namespace mididrv::synth {
+
+/// How a synth presents itself and keeps time.
+struct SynthOptions {
+  /// The device's name.
+  std::string name = "mididrv Synth";
+  /// How long after its due time each event sounds, from 0 to 1 s. This hides the jitter of
+  /// threads, and grows by itself if the output asks for more at a time. 0 suits a manual clock.
+  Duration latency = std::chrono::milliseconds{20};
+};
+
+/// A sink that plays `engine` on `output`. It hands messages to the audio thread without a lock,
+/// places each on its exact frame, and applies the volume and a limiter. It takes SysEx of up to
+/// 128 KiB. Throws std::invalid_argument for a null part or a latency out of range. Any thread.
+[[nodiscard]] std::shared_ptr<OutputSink> make_synth_sink(std::shared_ptr<SynthEngine> engine,
+                                                          std::shared_ptr<AudioOutput> output,
+                                                          SynthOptions options = {});
+
+}  // namespace mididrv::synth

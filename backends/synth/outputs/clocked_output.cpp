@@ -1,0 +1,47 @@
+#include "clocked_output.hpp"
+
+#include <algorithm>
+#include <chrono>
+
+#include "../src/frames.hpp"
+
+namespace mididrv::synth {
+namespace detail {
+namespace {
+
+constexpr std::chrono::milliseconds render_period{20};
+constexpr std::int64_t most_frames_at_once = 8192;
+
+}  // namespace
+
+OpenStatus ClockedOutput::open(SinkHost& host, Duration /*latency*/) {
+  host_ = &host;
+  block_.resize(2 * most_frames_at_once);
+  return {};
+}
+
+void ClockedOutput::start(AudioSource& source) {
+  alarm_ = host_->clock().make_alarm([this, &source] { catch_up(source); }, Punctuality::Relaxed);
+  own_alarm_ = alarm_.get();
+  started_at_ = host_->clock().now();
+  rendered_ = 0;
+  alarm_->set(started_at_ + render_period);
+}
+
+void ClockedOutput::catch_up(AudioSource& source) noexcept {
+  const TimePoint now = host_->clock().now();
+  const std::int64_t behind = frames_in(now - started_at_, sample_rate_) - rendered_;
+  const std::int64_t count = std::min(behind, most_frames_at_once);
+  const std::span frames = std::span{block_}.first(static_cast<std::size_t>(2 * count));
+  source.render(frames);
+  rendered_ += count;
+  if (consume(frames)) own_alarm_->set(count < behind ? at_once : now + render_period);
+}
+
+}  // namespace detail
+
+std::shared_ptr<AudioOutput> make_null_output(std::uint32_t sample_rate) {
+  return std::make_shared<detail::ClockedOutput>(sample_rate);
+}
+
+}  // namespace mididrv::synth

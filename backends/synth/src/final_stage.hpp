@@ -1,0 +1,39 @@
+#pragma once
+
+#include <array>
+#include <cstdint>
+#include <span>
+
+#include "mididrv/output_sink.hpp"
+
+namespace mididrv::synth::detail {
+
+/// The gain for one side's volume word: equal steps are equal in decibels, and 0 is silence.
+[[nodiscard]] float gain_of(std::uint16_t level) noexcept;
+
+/// The last thing that happens to an engine's sound: a limiter, then the volume.
+class FinalStage {
+ public:
+  explicit FinalStage(std::uint32_t sample_rate) noexcept;
+
+  /// Glides to `volume`, or jumps there if nothing sounds.
+  void set_volume(Volume volume) noexcept;
+  /// Interleaves `left` and `right` into `frames`, changing them on the way.
+  void process(std::span<float> left, std::span<float> right, std::span<float> frames) noexcept;
+
+ private:
+  void limit(std::span<float> left, std::span<float> right) noexcept;
+
+  std::uint32_t glide_frames_;
+  std::uint32_t hold_frames_;
+  float recovery_;
+
+  float limiter_gain_ = 1;
+  std::uint32_t hold_left_ = 0;
+  std::array<float, 2> gain_{1, 1};
+  std::array<float, 2> target_{1, 1};
+  std::uint32_t glide_left_ = 0;
+  bool silent_ = true;
+};
+
+}  // namespace mididrv::synth::detail

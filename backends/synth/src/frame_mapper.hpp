@@ -1,0 +1,37 @@
+#pragma once
+
+#include <cstdint>
+#include <optional>
+
+#include "mididrv/clock.hpp"
+
+namespace mididrv::synth::detail {
+
+/// Says on which audio frame a due time falls.
+///
+/// The mapping is fixed, so that the spacing of events is exact. It moves only when it has to:
+/// when the output renders further ahead than the latency allows, when the sound card's clock
+/// drifts, or after the output has stalled.
+class FrameMapper {
+ public:
+  /// At `origin`, `origin_frame` frames had been rendered.
+  FrameMapper(TimePoint origin, std::int64_t origin_frame, std::uint32_t sample_rate,
+              Duration latency) noexcept;
+
+  [[nodiscard]] std::int64_t frame_of(TimePoint due) const noexcept;
+  /// At `now`, the output has asked for everything up to `end_frame`.
+  void observe(TimePoint now, std::int64_t end_frame) noexcept;
+
+ private:
+  void shed_spare_latency(std::int64_t peak_lead) noexcept;
+
+  TimePoint origin_;
+  std::uint32_t sample_rate_;
+  std::int64_t latency_;
+  std::int64_t offset_;
+  TimePoint window_end_;
+  /// How far rendering has been ahead of the clock, at most, in this window.
+  std::optional<std::int64_t> peak_lead_;
+};
+
+}  // namespace mididrv::synth::detail

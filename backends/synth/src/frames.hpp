@@ -1,0 +1,16 @@
+#pragma once
+
+#include <cstdint>
+
+#include "mididrv/clock.hpp"
+
+namespace mididrv::synth::detail {
+
+/// The frames in `time`, to the nearest. Whole seconds are split off so that nothing overflows.
+[[nodiscard]] constexpr std::int64_t frames_in(Duration time, std::uint32_t sample_rate) noexcept {
+  constexpr std::int64_t second = 1'000'000'000;
+  return time.count() / second * sample_rate +
+         (time.count() % second * sample_rate + second / 2) / second;
+}
+
+}  // namespace mididrv::synth::detail

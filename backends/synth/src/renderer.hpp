@@ -1,0 +1,70 @@
+#pragma once
+
+#include <array>
+#include <atomic>
+#include <cstdint>
+#include <optional>
+#include <vector>
+
+#include "event_ring.hpp"
+#include "final_stage.hpp"
+#include "frame_mapper.hpp"
+#include "mididrv/synth/audio_output.hpp"
+#include "mididrv/synth/synth_engine.hpp"
+
+namespace mididrv::synth::detail {
+
+/// The audio thread's half of the synth sink: it plays posted events on their frames.
+/// render() belongs to the audio thread, and all else to the driver's.
+class Renderer final : public AudioSource {
+ public:
+  /// How long sound takes to end.
+  static constexpr std::chrono::milliseconds fade_time{5};
+
+  Renderer(SynthEngine& engine, SinkHost& host, std::uint32_t sample_rate, Duration latency);
+
+  /// Ties the clock to the frames rendered so far. Events wait until then.
+  void begin(TimePoint now) noexcept;
+  /// Returns false if there is no room yet.
+  [[nodiscard]] bool post(const Event& event) noexcept { return events_.push(event); }
+  void post_volume(Volume volume, TimePoint due) noexcept;
+  /// Whether every event has been played, and every fade has ended.
+  [[nodiscard]] bool is_finished() const noexcept {
+    return failed_ || (events_.empty() && !fading_);
+  }
+
+  void render(std::span<float> frames) noexcept override;
+
+ private:
+  static constexpr std::size_t chunk_frames = 512;
+  static constexpr std::uint64_t no_volume = ~std::uint64_t{0};
+
+  void render_chunks(std::span<float> frames);
+  /// Applies the events up to this frame, and gives the number of frames until the next.
+  std::size_t apply_due_events(std::size_t& budget);
+  void apply(const Event& event);
+  void end_voices();
+  void add_fade(std::span<float> left, std::span<float> right) noexcept;
+
+  SynthEngine& engine_;
+  SinkHost& host_;
+  std::uint32_t sample_rate_;
+  Duration latency_;
+
+  EventRing events_;
+  /// A volume that found the ring full. It is newer than everything in there.
+  std::atomic<std::uint64_t> overflow_volume_ = no_volume;
+  std::optional<FrameMapper> mapper_;
+  std::atomic<bool> begun_ = false;
+  std::atomic<std::int64_t> frame_ = 0;
+  std::atomic<bool> fading_ = false;
+  std::atomic<bool> failed_ = false;
+
+  FinalStage final_stage_;
+  std::array<std::vector<float>, 2> chunk_;
+  /// The fading end of voices that the engine has already dropped.
+  std::array<std::vector<float>, 2> fade_;
+  std::size_t fade_position_;
+};
+
+}  // namespace mididrv::synth::detail

@@ -1,0 +1,116 @@
+#include "mididrv/synth/synth_sink.hpp"
+
+#include <stdexcept>
+#include <string>
+#include <utility>
+
+#include "renderer.hpp"
+
+namespace mididrv::synth {
+namespace {
+
+using namespace std::chrono_literals;
+using detail::Event;
+
+class SynthSink final : public OutputSink {
+ public:
+  SynthSink(std::shared_ptr<SynthEngine> engine, std::shared_ptr<AudioOutput> output,
+            SynthOptions options)
+      : engine_(std::move(engine)), output_(std::move(output)), options_(std::move(options)) {}
+
+  [[nodiscard]] DeviceInfo describe() const override {
+    const EngineInfo engine = engine_->describe();
+    return {.name = options_.name,
+            .technology = Technology::SoftwareSynth,
+            .voices = engine.voices,
+            .notes = engine.voices,
+            .volume = VolumeControl::Stereo,
+            .caches_patches = engine.caches_patches,
+            .sysex_limit = detail::EventRing::max_event_bytes};
+  }
+
+  [[nodiscard]] OpenStatus open(SinkHost& host) override {
+    OpenStatus status = output_->open(host, options_.latency);
+    if (status.kind != OpenStatus::Kind::Opened) return status;
+    clock_ = &host.clock();
+    try {
+      start(host);
+    } catch (...) {
+      shut();
+      throw;
+    }
+    return status;
+  }
+
+  void close() override {
+    // Bounded, as the output may have stopped asking for sound.
+    const TimePoint deadline = clock_->now() + options_.latency + 250ms;
+    const auto wait_for = [&](const auto& condition) {
+      while (!condition() && clock_->now() < deadline) clock_->sleep_until(clock_->now() + 1ms);
+    };
+    wait_for([this] { return renderer_->post({Event::Kind::EndVoices, clock_->now()}); });
+    wait_for([this] { return renderer_->is_finished(); });
+    shut();
+  }
+
+  [[nodiscard]] SinkStatus send(Message message, const Timing& timing) override {
+    const SinkStatus status = post({Event::Kind::Message, timing.due, message.bytes()}, timing.now);
+    if (status.kind == SinkStatus::Kind::Taken) engine_->anticipate(message);
+    return status;
+  }
+
+  [[nodiscard]] SinkStatus end_voices(TimePoint now) override {
+    return post({Event::Kind::EndVoices, now}, now);
+  }
+
+  void set_volume(Volume volume, TimePoint now) override { renderer_->post_volume(volume, now); }
+
+  [[nodiscard]] bool cache_patches(const CacheRequest& request, PatchSet& patches) override {
+    return engine_->cache_patches(request, patches);
+  }
+
+ private:
+  void start(SinkHost& host) {
+    const std::uint32_t rate = output_->sample_rate();
+    if (rate < min_sample_rate || rate > max_sample_rate) {
+      throw std::invalid_argument("the sample rate must be from 8000 to 384000, not " +
+                                  std::to_string(rate));
+    }
+    renderer_ = std::make_unique<detail::Renderer>(*engine_, host, rate, options_.latency);
+    engine_->start(rate, host);
+    engine_started_ = true;
+    output_->start(*renderer_);
+    renderer_->begin(clock_->now());
+  }
+
+  void shut() {
+    output_->close();
+    if (std::exchange(engine_started_, false)) engine_->stop();
+    renderer_.reset();
+  }
+
+  SinkStatus post(const Event& event, TimePoint now) {
+    return renderer_->post(event) ? SinkStatus::taken() : SinkStatus::busy_until(now + 2ms);
+  }
+
+  std::shared_ptr<SynthEngine> engine_;
+  std::shared_ptr<AudioOutput> output_;
+  SynthOptions options_;
+  Clock* clock_ = nullptr;
+  std::unique_ptr<detail::Renderer> renderer_;
+  bool engine_started_ = false;
+};
+
+}  // namespace
+
+std::shared_ptr<OutputSink> make_synth_sink(std::shared_ptr<SynthEngine> engine,
+                                            std::shared_ptr<AudioOutput> output,
+                                            SynthOptions options) {
+  if (!engine || !output) throw std::invalid_argument("a synth needs an engine and an output");
+  if (options.latency < 0s || options.latency > 1s) {
+    throw std::invalid_argument("a synth's latency must be from 0 to 1 s");
+  }
+  return std::make_shared<SynthSink>(std::move(engine), std::move(output), std::move(options));
+}
+
+}  // namespace mididrv::synth

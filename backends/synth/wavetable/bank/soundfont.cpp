@@ -1,0 +1,203 @@
+#include <algorithm>
+#include <optional>
+#include <string>
+#include <utility>
+
+#include "mapped_file.hpp"
+#include "mididrv/internal/unicode.hpp"
+#include "sound_bank.hpp"
+#include "soundfont_chunks.hpp"
+
+namespace mididrv::synth {
+namespace detail {
+namespace {
+
+struct IndexRun {
+  std::size_t first;
+  std::size_t end;
+};
+
+/// The records of `target` that record `index` of `table` owns: up to where the next one starts.
+IndexRun owned_records(const RecordTable& table, std::size_t index, std::size_t offset,
+                       const RecordTable& target) {
+  const std::size_t first = table.field<std::uint16_t>(index, offset);
+  const bool is_last = index + 1 >= table.size();
+  const std::size_t end = is_last ? target.size() : table.field<std::uint16_t>(index + 1, offset);
+  if (end >= first) return {std::min(first, target.size()), std::min(end, target.size())};
+  // Some editors leave the closing record as zeros.
+  if (index + 2 >= table.size()) return {std::min(first, target.size()), target.size()};
+  throw SoundFontError("it is damaged: its zone indices run backwards");
+}
+
+bool is_known_source(std::uint16_t word) noexcept {
+  if ((word & source::curve_mask) > source::switched) return false;
+  const unsigned index = word & source::index_mask;
+  if ((word & source::controller) != 0) {
+    const bool selects_or_enters = index == 0 || index == 6 || index == 32 || index == 38;
+    return !selects_or_enters && (index < 98 || index > 101) && index < 120;
+  }
+  return index == source::none || index == source::velocity || index == source::key ||
+         index == source::key_pressure || index == source::channel_pressure ||
+         index == source::bend || index == source::bend_range;
+}
+
+/// Reads the zones of presets, or of instruments.
+class ZoneReader {
+ public:
+  /// `playable` says which instruments, or samples, a zone may name.
+  ZoneReader(const ZoneTables& tables, Gen link, std::vector<bool> playable, SoundBank& bank)
+      : tables_(tables), link_(link), playable_(std::move(playable)), bank_(bank) {}
+
+  /// The number of headers, without the one that only closes the table.
+  [[nodiscard]] std::size_t count() const noexcept {
+    return std::max<std::size_t>(tables_.headers.size(), 1) - 1;
+  }
+
+  std::vector<Zone> zones_of(std::size_t header) {
+    const IndexRun bags =
+        owned_records(tables_.headers, header, is_preset() ? 24 : 20, tables_.bags);
+    Zone global{.generators = is_preset() ? Generators{} : instrument_defaults};
+    std::vector<Zone> zones;
+    for (std::size_t bag = bags.first; bag < bags.end; ++bag) {
+      Zone zone = global;
+      const bool has_target = read_generators(bag, zone);
+      if (has_target && zone.target < playable_.size() && playable_[zone.target]) {
+        zone.own_modulators = read_modulators(bag);
+        zones.push_back(zone);
+      } else if (!has_target && bag == bags.first) {
+        global = zone;
+        global.global_modulators = read_modulators(bag);
+      }
+    }
+    return zones;
+  }
+
+ private:
+  [[nodiscard]] bool is_preset() const noexcept { return link_ == Gen::Instrument; }
+
+  /// Returns whether the zone names something to play.
+  bool read_generators(std::size_t bag, Zone& zone) const {
+    const RecordTable& table = tables_.generators;
+    const IndexRun run = owned_records(tables_.bags, bag, 0, table);
+    for (std::size_t i = run.first; i < run.end; ++i) {
+      const auto number = table.field<std::uint16_t>(i, 0);
+      if (number >= generator_count) continue;
+      const auto gen = static_cast<Gen>(number);
+      if (gen == link_) {
+        zone.target = table.field<std::uint16_t>(i, 2);
+        return true;
+      }
+      if (gen == Gen::KeyRange || gen == Gen::VelocityRange) {
+        (gen == Gen::KeyRange ? zone.keys : zone.velocities) = {table.field<std::uint8_t>(i, 2),
+                                                                table.field<std::uint8_t>(i, 3)};
+      } else if (!is_preset() || is_allowed_in_preset(gen)) {
+        zone.generators[gen] = table.field<std::int16_t>(i, 2);
+      }
+    }
+    return false;
+  }
+
+  ModulatorRun read_modulators(std::size_t bag) {
+    const RecordTable& table = tables_.modulators;
+    const IndexRun run = owned_records(tables_.bags, bag, 2, table);
+    ModulatorRun kept{static_cast<std::uint32_t>(bank_.modulators.size()), 0};
+    for (std::size_t i = run.first; i < run.end && kept.count < max_modulators; ++i) {
+      const auto destination = table.field<std::uint16_t>(i, 2);
+      const auto transform = table.field<std::uint16_t>(i, 8);
+      const Modulator modulator{.source = table.field<std::uint16_t>(i, 0),
+                                .amount_source = table.field<std::uint16_t>(i, 6),
+                                .destination = static_cast<Gen>(destination & 0xFFU),
+                                .absolute = transform == 2,
+                                .amount = table.field<std::int16_t>(i, 4)};
+      const bool has_source = (modulator.source & 0xFFU) != source::none;
+      const auto is_twin = [&](const Modulator& other) { return other.is_same_route(modulator); };
+      if (destination < generator_count && (transform == 0 || transform == 2) && has_source &&
+          is_known_source(modulator.source) && is_known_source(modulator.amount_source) &&
+          std::ranges::none_of(bank_.run(kept), is_twin)) {
+        bank_.modulators.push_back(modulator);
+        ++kept.count;
+      }
+    }
+    return kept;
+  }
+
+  const ZoneTables& tables_;
+  Gen link_;
+  std::vector<bool> playable_;
+  SoundBank& bank_;
+};
+
+/// Nothing if the sample has no points in this file.
+std::optional<Sample> read_sample(const RecordTable& headers, std::size_t index,
+                                  std::size_t point_count) {
+  constexpr std::uint16_t compressed = 0x10;
+  constexpr std::uint16_t in_rom = 0x8000;
+  const auto type = headers.field<std::uint16_t>(index, 44);
+  Sample sample{.start = headers.field<std::uint32_t>(index, 20),
+                .end = headers.field<std::uint32_t>(index, 24),
+                .loop_start = headers.field<std::uint32_t>(index, 28),
+                .loop_end = headers.field<std::uint32_t>(index, 32),
+                .rate = headers.field<std::uint32_t>(index, 36),
+                .root_key = headers.field<std::uint8_t>(index, 40),
+                .correction = headers.field<std::int8_t>(index, 41)};
+  if ((type & in_rom) != 0 || sample.start >= sample.end) return std::nullopt;
+  if ((type & compressed) != 0) {
+    throw SoundFontError("it has compressed SF3 samples, which are not supported");
+  }
+  sample.end = static_cast<std::uint32_t>(std::min<std::size_t>(sample.end, point_count));
+  if (sample.start >= sample.end) return std::nullopt;
+  if (sample.rate == 0) sample.rate = Sample{}.rate;
+  if (sample.root_key > 127) sample.root_key = Sample{}.root_key;
+  return sample;
+}
+
+void read_bank(const SoundFontChunks& chunks, SoundBank& bank) {
+  bank.data = chunks.data;
+  std::vector<bool> playable;
+  for (std::size_t i = 0; i < chunks.sample_headers.size(); ++i) {
+    const std::optional<Sample> sample = read_sample(chunks.sample_headers, i, bank.data.size());
+    bank.samples.push_back(sample.value_or(Sample{}));
+    playable.push_back(sample.has_value());
+  }
+
+  ZoneReader instruments(chunks.instruments, Gen::SampleId, std::exchange(playable, {}), bank);
+  for (std::size_t i = 0; i < instruments.count(); ++i) {
+    bank.instruments.push_back({instruments.zones_of(i)});
+    playable.push_back(!bank.instruments.back().zones.empty());
+  }
+
+  ZoneReader presets(chunks.presets, Gen::Instrument, std::move(playable), bank);
+  const RecordTable& headers = chunks.presets.headers;
+  for (std::size_t i = 0; i < presets.count(); ++i) {
+    const Patch patch{.bank = headers.field<std::uint16_t>(i, 22),
+                      .program = headers.field<std::uint16_t>(i, 20)};
+    bank.presets.push_back({patch, presets.zones_of(i)});
+  }
+  if (std::ranges::all_of(bank.presets, [](const Preset& each) { return each.zones.empty(); })) {
+    throw SoundFontError("it has no preset with a sample to play");
+  }
+  std::ranges::stable_sort(bank.presets, {}, &Preset::patch);
+}
+
+}  // namespace
+}  // namespace detail
+
+std::shared_ptr<const SoundBank> load_soundfont(std::span<const std::byte> bytes,
+                                                std::shared_ptr<const void> owner) {
+  auto bank = std::make_shared<SoundBank>();
+  bank->storage = std::move(owner);
+  detail::read_bank(detail::find_chunks(bytes), *bank);
+  return bank;
+}
+
+std::shared_ptr<const SoundBank> load_soundfont(const std::filesystem::path& file) {
+  try {
+    detail::MappedFile mapped = detail::map_file(file);
+    return load_soundfont(mapped.bytes, std::move(mapped.mapping));
+  } catch (const SoundFontError& error) {
+    throw SoundFontError("cannot use the SoundFont " + mididrv::detail::path_text(file) + ": " +
+                         error.what());
+  }
+}
+
+}  // namespace mididrv::synth

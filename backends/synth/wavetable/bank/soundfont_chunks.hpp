@@ -1,0 +1,47 @@
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <cstring>
+#include <span>
+
+#include "sound_bank.hpp"
+
+namespace mididrv::synth::detail {
+
+/// One of a SoundFont's tables of fixed-size records.
+struct RecordTable {
+  std::span<const std::byte> bytes;
+  std::size_t record_size = 1;
+
+  [[nodiscard]] std::size_t size() const noexcept { return bytes.size() / record_size; }
+
+  /// The field `offset` bytes into record `index`, which must exist.
+  template <typename T>
+  [[nodiscard]] T field(std::size_t index, std::size_t offset) const noexcept {
+    T value{};
+    std::memcpy(&value, &bytes[index * record_size + offset], sizeof value);
+    return value;
+  }
+};
+
+/// The four tables that describe either the presets or the instruments.
+struct ZoneTables {
+  RecordTable headers;
+  RecordTable bags;
+  RecordTable modulators;
+  RecordTable generators;
+};
+
+/// The parts of a SoundFont file. Each lies wholly within the file.
+struct SoundFontChunks {
+  SampleData data;
+  ZoneTables presets;
+  ZoneTables instruments;
+  RecordTable sample_headers;
+};
+
+/// Finds the parts, or throws SoundFontError with the cause.
+[[nodiscard]] SoundFontChunks find_chunks(std::span<const std::byte> file);
+
+}  // namespace mididrv::synth::detail

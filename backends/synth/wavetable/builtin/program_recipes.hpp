@@ -1,0 +1,49 @@
+#pragma once
+
+#include <array>
+#include <cstdint>
+
+#include "timbres.hpp"
+
+namespace mididrv::synth::detail {
+
+/// What gives a program its character, beyond tone and envelope.
+enum class Trait : std::uint8_t {
+  Plain,
+  Vibrato,
+  Tremolo,
+  Ensemble,  ///< Two voices, slightly apart in pitch and place.
+  Breath,    ///< A layer of steady noise.
+  Knock,     ///< A burst of noise at the start.
+  Fifth,     ///< A second voice a fifth up.
+  Resonant,
+  Swell,   ///< The filter opens slowly.
+  Drop,    ///< The pitch starts high.
+  Warble,  ///< A wide, fast vibrato.
+  Chop,    ///< A deep, fast tremolo.
+};
+
+/// How loudness moves. Times are in seconds; `decay` and `release` are for a fall of 96 dB.
+struct Contour {
+  double attack;
+  double decay;
+  /// Decibels below the peak.
+  int sustain;
+  double release;
+};
+
+struct ProgramRecipe {
+  Timbre timbre;
+  Contour contour;
+  /// Where the filter settles, in semitones above middle C when that is played.
+  int brightness;
+  /// How many semitones higher the filter starts, and the seconds that it takes to come down.
+  int sweep;
+  double sweep_time;
+  Trait trait = Trait::Plain;
+};
+
+/// The 128 General MIDI programs.
+[[nodiscard]] const std::array<ProgramRecipe, 128>& program_recipes() noexcept;
+
+}  // namespace mididrv::synth::detail

@@ -1,0 +1,70 @@
+#pragma once
+
+#include <algorithm>
+#include <array>
+#include <cstddef>
+#include <span>
+#include <vector>
+
+#include "../mixer/lanes.hpp"
+
+namespace mididrv::synth::detail {
+
+using Block = std::array<float, block_frames>;
+
+/// Remembers the last frames of a signal. Any block of them can be read as one plain run, because
+/// the start of the ring is repeated after its end.
+class DelayLine {
+ public:
+  /// How many frames can be read side by side.
+  static constexpr std::size_t run_frames = block_frames + 8;
+
+  explicit DelayLine(std::size_t longest_delay)
+      : size_(longest_delay + 2 * run_frames), frames_(size_ + run_frames) {}
+
+  /// The frames from `delay` before the next one to be written.
+  [[nodiscard]] const float* from(std::size_t delay) const noexcept {
+    return &frames_[next_ >= delay ? next_ - delay : next_ + size_ - delay];
+  }
+
+  void write(std::span<const float> block) noexcept {
+    float* const ring = frames_.data();
+    std::ranges::copy(block, ring + next_);
+    const std::size_t end = next_ + block.size();
+    if (next_ < run_frames) std::copy(ring + next_, ring + std::min(end, run_frames), ring + size_ + next_);
+    if (end > size_) std::copy(ring + size_, ring + end, ring);
+    next_ = end >= size_ ? end - size_ : end;
+  }
+
+  void clear() noexcept { std::ranges::fill(frames_, 0.0F); }
+
+ private:
+  std::size_t size_;
+  std::vector<float> frames_;
+  std::size_t next_ = 0;
+};
+
+/// Knows whether an effect still rings, so that one with nothing to do costs nothing.
+class TailTimer {
+ public:
+  explicit TailTimer(std::size_t tail_frames) noexcept : tail_frames_(tail_frames) {}
+
+  [[nodiscard]] bool is_ringing() const noexcept { return frames_left_ > 0; }
+  void stop() noexcept { frames_left_ = 0; }
+
+  /// Returns whether the effect has to process `input`.
+  [[nodiscard]] bool admit(std::span<const float> input) noexcept {
+    if (std::ranges::any_of(input, [](float sample) { return sample != 0; })) {
+      frames_left_ = tail_frames_;
+    } else {
+      frames_left_ -= std::min(frames_left_, input.size());
+    }
+    return is_ringing();
+  }
+
+ private:
+  std::size_t tail_frames_;
+  std::size_t frames_left_ = 0;
+};
+
+}  // namespace mididrv::synth::detail

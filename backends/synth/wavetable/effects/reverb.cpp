@@ -1,0 +1,93 @@
+#include "reverb.hpp"
+
+#include <cmath>
+
+namespace mididrv::synth::detail {
+namespace {
+
+constexpr std::size_t line_count = 8;
+constexpr std::array<float, line_count> line_seconds{0.0313F, 0.0379F, 0.0431F, 0.0503F,
+                                                     0.0571F, 0.0647F, 0.0733F, 0.0829F};
+constexpr std::array<float, 3> diffuser_seconds{0.0047F, 0.0083F, 0.0127F};
+constexpr float seconds_to_fall_60_db = 1.6F;
+constexpr float diffusion = 0.62F;
+constexpr float reverb_return = 1.1F;
+
+void butterfly(float& a, float& b) noexcept {
+  const float sum = a + b;
+  b = a - b;
+  a = sum;
+}
+
+}  // namespace
+
+Reverb::Reverb(float sample_rate)
+    : tail_(static_cast<std::size_t>(1.8F * seconds_to_fall_60_db * sample_rate)) {
+  const auto frames_of = [sample_rate](float seconds) {
+    return std::max(static_cast<std::size_t>(seconds * sample_rate) | 1U, block_frames + 1);
+  };
+  for (const float seconds : diffuser_seconds) {
+    diffusers_.push_back({DelayLine{frames_of(seconds)}, frames_of(seconds), 0, 0});
+  }
+  for (const float seconds : line_seconds) {
+    // The square root makes the mixing matrix lossless.
+    const float gain = std::pow(0.001F, seconds / seconds_to_fall_60_db) / std::sqrt(8.0F);
+    const float blur = std::min(0.25F, 4.5F * seconds * std::pow(sample_rate / 48'000, 2.0F));
+    lines_.push_back(
+        {DelayLine{frames_of(seconds)}, frames_of(seconds), gain * (1 - 2 * blur), gain * blur});
+  }
+}
+
+void Reverb::process(std::span<const float> input, std::span<float> left,
+                     std::span<float> right) noexcept {
+  if (!tail_.admit(input)) return;
+  const std::size_t frames = input.size();
+  Block source;
+  std::ranges::copy(input, source.begin());
+  diffuse({source.data(), frames});
+
+  std::array<Block, line_count> signals;
+  for (std::size_t n = 0; n < line_count; ++n) {
+    const float* const past = lines_[n].memory.from(lines_[n].delay + 1);
+    const float centre = lines_[n].centre;
+    const float side = lines_[n].side;
+    for (std::size_t i = 0; i < frames; ++i) {
+      signals[n][i] = centre * past[i + 1] + side * (past[i] + past[i + 2]);
+    }
+  }
+
+  for (std::size_t i = 0; i < frames; ++i) {
+    std::array<float, line_count> x{};
+    for (std::size_t n = 0; n < line_count; ++n) x[n] = signals[n][i];
+    // A Hadamard matrix: every line feeds every other.
+    for (const std::size_t n : {0U, 2U, 4U, 6U}) butterfly(x[n], x[n + 1]);
+    for (const std::size_t n : {0U, 1U, 4U, 5U}) butterfly(x[n], x[n + 2]);
+    for (const std::size_t n : {0U, 1U, 2U, 3U}) butterfly(x[n], x[n + 4]);
+    left[i] += reverb_return * x[1];
+    right[i] += reverb_return * x[2];
+    for (std::size_t n = 0; n < line_count; ++n) signals[n][i] = x[n] + source[i];
+  }
+  for (std::size_t n = 0; n < line_count; ++n) lines_[n].memory.write({signals[n].data(), frames});
+}
+
+void Reverb::silence() noexcept {
+  if (!is_ringing()) return;
+  tail_.stop();
+  for (Line& line : diffusers_) line.memory.clear();
+  for (Line& line : lines_) line.memory.clear();
+}
+
+/// All-pass filters in a row, which smear each click into many.
+void Reverb::diffuse(std::span<float> signal) noexcept {
+  for (Line& line : diffusers_) {
+    const float* const past = line.memory.from(line.delay);
+    Block stored;
+    for (std::size_t i = 0; i < signal.size(); ++i) {
+      stored[i] = signal[i] + diffusion * past[i];
+      signal[i] = past[i] - diffusion * stored[i];
+    }
+    line.memory.write({stored.data(), signal.size()});
+  }
+}
+
+}  // namespace mididrv::synth::detail

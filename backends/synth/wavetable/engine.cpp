@@ -1,0 +1,68 @@
+#include <utility>
+
+#include "builtin/bank_builder.hpp"
+#include "mididrv/synth/wavetable.hpp"
+#include "mixer/kernels.hpp"
+#include "prefetcher.hpp"
+#include "synthesizer.hpp"
+
+namespace mididrv::synth {
+namespace {
+
+class WavetableEngine final : public SynthEngine {
+ public:
+  explicit WavetableEngine(WavetableOptions options) : options_(std::move(options)) {}
+
+  [[nodiscard]] EngineInfo describe() const override { return {options_.voices, true}; }
+
+  void start(std::uint32_t sample_rate, SinkHost& host) override {
+    bank_ = choose_bank(host);
+    synthesizer_ = std::make_unique<detail::Synthesizer>(detail::SynthesizerSetup{
+        *bank_, *detail::usable_kernels().back(), sample_rate, options_.voices, options_.effects});
+    prefetcher_ = std::make_unique<detail::Prefetcher>(*bank_, host.clock());
+  }
+
+  void stop() override {
+    prefetcher_.reset();
+    synthesizer_.reset();
+    bank_.reset();
+  }
+
+  void handle(Message message) override { synthesizer_->handle(message); }
+  void render(std::span<float> left, std::span<float> right) override {
+    synthesizer_->render(left, right);
+  }
+  void end_voices() override { synthesizer_->end_voices(); }
+
+  void anticipate(Message message) override { prefetcher_->anticipate(message); }
+  [[nodiscard]] bool cache_patches(const CacheRequest& request, PatchSet& patches) override {
+    prefetcher_->cache(request, patches);
+    return true;
+  }
+
+ private:
+  std::shared_ptr<const SoundBank> choose_bank(SinkHost& host) {
+    try {
+      if (!options_.soundfont.empty()) return load_soundfont(options_.soundfont);
+    } catch (const SoundFontError& error) {
+      host.report(std::string{error.what()} + (options_.bank ? "" : "; the built-in bank plays"));
+    }
+    return options_.bank ? options_.bank : detail::builtin_bank();
+  }
+
+  WavetableOptions options_;
+  std::shared_ptr<const SoundBank> bank_;
+  std::unique_ptr<detail::Synthesizer> synthesizer_;
+  std::unique_ptr<detail::Prefetcher> prefetcher_;
+};
+
+}  // namespace
+
+std::shared_ptr<SynthEngine> make_wavetable_engine(WavetableOptions options) {
+  if (options.voices < 1 || options.voices > max_wavetable_voices) {
+    throw std::invalid_argument("a wavetable engine has from 1 to 4096 voices");
+  }
+  return std::make_shared<WavetableEngine>(std::move(options));
+}
+
+}  // namespace mididrv::synth

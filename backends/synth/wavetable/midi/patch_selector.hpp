@@ -1,0 +1,37 @@
+#pragma once
+
+#include <array>
+#include <cstdint>
+
+#include "../bank/sound_bank.hpp"
+#include "mididrv/message.hpp"
+
+namespace mididrv::synth::detail {
+
+/// Follows which patch each channel plays, by the rules of the standard last reset to.
+/// Before any reset, those are the rules of GS.
+class PatchSelector {
+ public:
+  PatchSelector() noexcept { reset(SystemReset::Gs); }
+
+  void observe(Message message) noexcept;
+  [[nodiscard]] Patch patch(std::uint8_t channel) const noexcept;
+
+ private:
+  struct Part {
+    /// Bank select, which waits for a program change.
+    std::uint8_t coarse = 0;
+    std::uint8_t fine = 0;
+    std::uint8_t bank = 0;
+    std::uint8_t program = 0;
+    bool drums = false;
+  };
+
+  void reset(SystemReset standard) noexcept;
+  void select(Part& part, std::uint8_t program) const noexcept;
+
+  SystemReset standard_ = SystemReset::Gs;
+  std::array<Part, channel_count> parts_{};
+};
+
+}  // namespace mididrv::synth::detail

@@ -1,0 +1,36 @@
+#include "mixer.hpp"
+
+#include <algorithm>
+
+namespace mididrv::synth::detail {
+
+Mixer::Mixer(const Kernel& kernel, const SampleData& data, bool with_sends)
+    : kernel_(kernel),
+      data_(data),
+      job_{0, with_sends ? bus_count : 2, !data.low_bytes.empty()},
+      space_(std::make_unique<MixSpace>()) {}
+
+void Mixer::mix(std::span<Voice* const> voices, std::size_t frames) noexcept {
+  job_.frames = frames;
+  Lanes& lanes = space_->lanes;
+  while (!voices.empty()) {
+    const std::span group = voices.first(std::min(voices.size(), kernel_.width));
+    voices = voices.subspan(group.size());
+    // Spare lanes keep stale taps, which a zero amplitude mutes.
+    if (group.size() < kernel_.width) lanes = {};
+
+    for (std::size_t lane = 0; lane < group.size(); ++lane) {
+      group[lane]->load(lanes, lane, data_, column_of(lane), static_cast<std::uint32_t>(frames));
+    }
+    kernel_.mix(*space_, job_);
+    for (std::size_t lane = 0; lane < group.size(); ++lane) group[lane]->unload(lanes, lane);
+  }
+  kernel_.total(*space_, job_);
+}
+
+TapColumn Mixer::column_of(std::size_t lane) const noexcept {
+  const std::size_t slot = lane % 2 * (kernel_.width / 2) + lane / 2;
+  return {space_->words + slot, space_->low_bytes + lane, kernel_.width};
+}
+
+}  // namespace mididrv::synth::detail

@@ -1,0 +1,34 @@
+#pragma once
+
+#include <memory>
+#include <span>
+
+#include "../voice/voice.hpp"
+#include "lanes.hpp"
+
+namespace mididrv::synth::detail {
+
+enum class Bus : std::uint8_t { Left, Right, Reverb, Chorus };
+
+/// Takes voices through a kernel, a group at a time.
+class Mixer {
+ public:
+  Mixer(const Kernel& kernel, const SampleData& data, bool with_sends);
+
+  /// Mixes the next `frames` of `voices`, at most block_frames.
+  void mix(std::span<Voice* const> voices, std::size_t frames) noexcept;
+  /// What the last mix() gave.
+  [[nodiscard]] std::span<const float> bus(Bus which) const noexcept {
+    return {space_->buses[static_cast<std::size_t>(which)], job_.frames};
+  }
+
+ private:
+  [[nodiscard]] TapColumn column_of(std::size_t lane) const noexcept;
+
+  const Kernel& kernel_;
+  const SampleData& data_;
+  MixJob job_;
+  std::unique_ptr<MixSpace> space_;
+};
+
+}  // namespace mididrv::synth::detail

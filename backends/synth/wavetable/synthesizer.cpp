@@ -1,0 +1,223 @@
+#include "synthesizer.hpp"
+
+#include <algorithm>
+#include <utility>
+
+#include "midi/system_exclusive.hpp"
+
+namespace mididrv::synth::detail {
+namespace {
+
+// Leaves room for a full band before the sink's limiter has to act.
+constexpr float headroom = 0.35F;
+// These bound the work of one note-on, whatever the bank holds.
+constexpr std::size_t most_voices_per_note = 64;
+constexpr std::size_t most_zones_per_note = 65'536;
+
+}  // namespace
+
+Synthesizer::Synthesizer(const SynthesizerSetup& setup)
+    : bank_(setup.bank),
+      sample_rate_(static_cast<float>(setup.sample_rate)),
+      effects_(setup.effects),
+      pool_(setup.voices),
+      mixer_(setup.kernel, setup.bank.data, setup.effects),
+      reverb_(sample_rate_),
+      chorus_(sample_rate_) {}
+
+template <typename Action>
+void Synthesizer::for_voices_of(std::uint8_t channel, const Action& action) noexcept {
+  for (Voice* const voice : pool_.active()) {
+    if (voice->note().channel == channel) action(*voice);
+  }
+}
+
+void Synthesizer::handle(Message message) noexcept {
+  patches_.observe(message);
+  const std::uint8_t number = message.channel();
+  Channel& channel = channels_[number];
+  switch (message.kind()) {
+    case MessageKind::NoteOn: note_on(number, message.data1(), message.data2()); return;
+    case MessageKind::NoteOff: note_off(number, message.data1()); return;
+    case MessageKind::ProgramChange: return;
+    case MessageKind::System: system_message(message); return;
+    case MessageKind::ControlChange:
+      control_change(number, message.controller(), message.data2());
+      break;
+    case MessageKind::KeyPressure: channel.key_pressure[message.data1()] = message.data2(); break;
+    case MessageKind::ChannelPressure: channel.pressure = message.data1(); break;
+    case MessageKind::PitchBend: channel.bend = message.bend(); break;
+  }
+  changed_[number] = true;
+}
+
+void Synthesizer::note_on(std::uint8_t channel, std::uint8_t key, std::uint8_t velocity) noexcept {
+  const bool mono = channels_[channel].mono;
+  if (mono) mono_keys_[channel].press({key, velocity});
+  for_voices_of(channel, [&](Voice& voice) {
+    if (mono) voice.fade_out();
+    // A key has one string: striking it again ends what it was sounding, pedal or not.
+    if (voice.note().key == key && !voice.latched) {
+      voice.held = false;
+      voice.release();
+    }
+  });
+  const Note note = next_note(channel, key, velocity);
+  if (const Preset* const preset = bank_.find(patches_.patch(channel))) start_voices(note, *preset);
+}
+
+void Synthesizer::note_off(std::uint8_t channel, std::uint8_t key) noexcept {
+  for_voices_of(channel, [key](Voice& voice) {
+    if (voice.note().key == key) voice.held = false;
+  });
+  release_unheld(channel);
+
+  KeyStack& keys = mono_keys_[channel];
+  const std::optional<KeyStack::Key> sounding = keys.latest();
+  keys.lift(key);
+  const std::optional<KeyStack::Key> earlier = keys.latest();
+  if (earlier && sounding && sounding->number == key) {
+    note_on(channel, earlier->number, earlier->velocity);
+  }
+}
+
+Note Synthesizer::next_note(std::uint8_t channel, std::uint8_t key,
+                            std::uint8_t velocity) noexcept {
+  Channel& state = channels_[channel];
+  Note note{++last_serial_, channel, key, velocity, patches_.patch(channel).bank == drum_bank};
+  std::optional<std::uint8_t> from = std::exchange(state.glide_source, std::nullopt);
+  if (!from && state.is_on(Controller::Portamento)) from = state.last_key;
+  if (from && !note.drum) {
+    note.glide_cents = static_cast<float>(100 * (*from - key));
+    note.glide_seconds = state.portamento_seconds();
+  }
+  state.last_key = key;
+  return note;
+}
+
+void Synthesizer::start_voices(const Note& note, const Preset& preset) noexcept {
+  std::size_t started = 0;
+  std::size_t zones_seen = 0;
+  for (const Zone& preset_zone : preset.zones) {
+    if (!preset_zone.plays(note.key, note.velocity)) continue;
+    for (const Zone& zone : bank_.instruments[preset_zone.target].zones) {
+      if (++zones_seen > most_zones_per_note) return;
+      if (!zone.plays(note.key, note.velocity)) continue;
+
+      if (const int group = zone.generators[Gen::ExclusiveClass]; group != 0) {
+        for_voices_of(note.channel, [&](Voice& other) {
+          if (other.exclusive_class() == group && other.note().serial != note.serial) {
+            other.fade_out();
+          }
+        });
+      }
+      Voice* const voice = pool_.acquire(note.serial);
+      if (voice == nullptr) return;
+      voice->start(note, preset_zone, zone, context_of(note.channel));
+      if (++started == most_voices_per_note) return;
+    }
+  }
+}
+
+void Synthesizer::control_change(std::uint8_t channel, Controller controller,
+                                 std::uint8_t value) noexcept {
+  Channel& state = channels_[channel];
+  const bool was_latching = state.is_on(Controller::Sostenuto);
+  state.set(controller, value);
+  if (controller == Controller::ResetAllControllers) state.reset_controllers();
+  if (controller == Controller::MonoOn) state.mono = true;
+  if (controller == Controller::PolyOn) state.mono = false;
+
+  if (const bool latching = state.is_on(Controller::Sostenuto); latching != was_latching) {
+    for_voices_of(channel, [latching](Voice& voice) { voice.latched = latching && voice.held; });
+  }
+  // Each change of mode also means "all notes off".
+  if (controller == Controller::AllSoundOff || controller >= Controller::AllNotesOff) {
+    mono_keys_[channel] = {};
+    for_voices_of(channel, [controller](Voice& voice) {
+      voice.held = false;
+      if (controller == Controller::AllSoundOff) voice.fade_out();
+    });
+  }
+  if (controller >= Controller::Damper) release_unheld(channel);
+}
+
+void Synthesizer::system_message(Message message) noexcept {
+  if (message.system_reset() != SystemReset::NotAReset) {
+    for (Voice* const voice : pool_.active()) voice->fade_out();
+    channels_.fill({});
+    mono_keys_.fill({});
+    master_ = {};
+    return;
+  }
+
+  const SysexCommand command = decode_sysex(message);
+  if (const auto* const volume = std::get_if<MasterVolume>(&command)) {
+    master_.volume = volume->level * volume->level;
+  } else if (const auto* const fine = std::get_if<MasterFineTuning>(&command)) {
+    master_.fine_cents = fine->cents;
+  } else if (const auto* const coarse = std::get_if<MasterCoarseTuning>(&command)) {
+    master_.coarse_semitones = coarse->semitones;
+  } else if (const auto* const scale = std::get_if<ScaleTuning>(&command)) {
+    for (std::size_t channel = 0; channel < channel_count; ++channel) {
+      for (std::size_t note = 0; note < scale->cents.size(); ++note) {
+        if ((scale->channels >> channel & scale->notes >> note & 1) == 0) continue;
+        channels_[channel].scale_tuning[note] = scale->cents[note];
+      }
+    }
+  } else {
+    return;
+  }
+  changed_.set();
+}
+
+void Synthesizer::release_unheld(std::uint8_t channel) noexcept {
+  if (channels_[channel].is_on(Controller::Damper)) return;
+  for_voices_of(channel, [](Voice& voice) {
+    if (!voice.held && !voice.latched) voice.release();
+  });
+}
+
+VoiceContext Synthesizer::context_of(std::uint8_t channel) const noexcept {
+  return {bank_, channels_[channel], sample_rate_, headroom * master_.volume,
+          master_.fine_cents + static_cast<float>(100 * master_.coarse_semitones)};
+}
+
+void Synthesizer::refresh_voices() noexcept {
+  if (changed_.none()) return;
+  for (Voice* const voice : pool_.active()) {
+    const std::uint8_t channel = voice->note().channel;
+    if (changed_[channel] && !voice->is_fading()) voice->refresh(context_of(channel));
+  }
+  changed_.reset();
+}
+
+void Synthesizer::render(std::span<float> left, std::span<float> right) noexcept {
+  refresh_voices();
+  while (!left.empty() && (voice_count() > 0 || reverb_.is_ringing() || chorus_.is_ringing())) {
+    const std::size_t frames = std::min(left.size(), block_frames);
+    render_block(left.first(frames), right.first(frames));
+    left = left.subspan(frames);
+    right = right.subspan(frames);
+  }
+}
+
+void Synthesizer::render_block(std::span<float> left, std::span<float> right) noexcept {
+  mixer_.mix(pool_.active(), left.size());
+  pool_.drop_finished();
+  std::ranges::transform(left, mixer_.bus(Bus::Left), left.begin(), std::plus{});
+  std::ranges::transform(right, mixer_.bus(Bus::Right), right.begin(), std::plus{});
+  if (!effects_) return;
+  reverb_.process(mixer_.bus(Bus::Reverb), left, right);
+  chorus_.process(mixer_.bus(Bus::Chorus), left, right);
+}
+
+void Synthesizer::end_voices() noexcept {
+  pool_.drop_all();
+  mono_keys_.fill({});
+  for (Channel& channel : channels_) channel.last_key.reset();
+  reverb_.silence();
+  chorus_.silence();
+}
+
+}  // namespace mididrv::synth::detail

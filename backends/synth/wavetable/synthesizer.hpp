@@ -1,0 +1,79 @@
+#pragma once
+
+#include <array>
+#include <bitset>
+#include <cstdint>
+#include <span>
+
+#include "effects/chorus.hpp"
+#include "effects/reverb.hpp"
+#include "midi/channel.hpp"
+#include "midi/key_stack.hpp"
+#include "midi/patch_selector.hpp"
+#include "mixer/mixer.hpp"
+#include "voice/voice_pool.hpp"
+
+namespace mididrv::synth::detail {
+
+struct SynthesizerSetup {
+  const SoundBank& bank;
+  const Kernel& kernel;
+  std::uint32_t sample_rate;
+  std::size_t voices;
+  bool effects;
+};
+
+/// The audio thread's part of the wavetable engine: what each MIDI message does to the voices.
+/// After its constructor it never allocates.
+class Synthesizer {
+ public:
+  explicit Synthesizer(const SynthesizerSetup& setup);
+
+  void handle(Message message) noexcept;
+  void render(std::span<float> left, std::span<float> right) noexcept;
+  void end_voices() noexcept;
+
+  [[nodiscard]] std::size_t voice_count() const noexcept { return pool_.active().size(); }
+
+ private:
+  struct Master {
+    float volume = 1;
+    float fine_cents = 0;
+    int coarse_semitones = 0;
+  };
+
+  void note_on(std::uint8_t channel, std::uint8_t key, std::uint8_t velocity) noexcept;
+  void note_off(std::uint8_t channel, std::uint8_t key) noexcept;
+  [[nodiscard]] Note next_note(std::uint8_t channel, std::uint8_t key,
+                               std::uint8_t velocity) noexcept;
+  void start_voices(const Note& note, const Preset& preset) noexcept;
+  void control_change(std::uint8_t channel, Controller controller, std::uint8_t value) noexcept;
+  void system_message(Message message) noexcept;
+
+  template <typename Action>
+  void for_voices_of(std::uint8_t channel, const Action& action) noexcept;
+  /// Releases the voices that neither a key nor a pedal holds.
+  void release_unheld(std::uint8_t channel) noexcept;
+  [[nodiscard]] VoiceContext context_of(std::uint8_t channel) const noexcept;
+  void refresh_voices() noexcept;
+  void render_block(std::span<float> left, std::span<float> right) noexcept;
+
+  const SoundBank& bank_;
+  float sample_rate_;
+  bool effects_;
+
+  std::array<Channel, channel_count> channels_{};
+  std::array<KeyStack, channel_count> mono_keys_{};
+  /// The channels whose voices have not seen the latest controllers.
+  std::bitset<channel_count> changed_;
+  PatchSelector patches_;
+  Master master_;
+  std::uint32_t last_serial_ = 0;
+
+  VoicePool pool_;
+  Mixer mixer_;
+  Reverb reverb_;
+  Chorus chorus_;
+};
+
+}  // namespace mididrv::synth::detail

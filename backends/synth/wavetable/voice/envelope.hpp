@@ -1,0 +1,102 @@
+#pragma once
+
+#include <algorithm>
+#include <cstdint>
+
+namespace mididrv::synth::detail {
+
+/// A SoundFont envelope. Its level runs in straight lines between 0 and 1.
+class Envelope {
+ public:
+  enum class Stage : std::uint8_t { Delay, Attack, Hold, Decay, Sustain, Release, Finished };
+
+  /// Times are in frames. Decay and release are the times that the full range would take.
+  struct Shape {
+    float delay = 0;
+    float attack = 1;
+    float hold = 0;
+    float decay = 1;
+    float sustain = 1;
+    float release = 1;
+  };
+
+  /// Takes effect from the next stage on.
+  void set_shape(const Shape& shape) noexcept { shape_ = shape; }
+  void start() noexcept { enter(Stage::Delay, 0, 0, shape_.delay); }
+  /// Falls from `level`, which need not be where it stands.
+  void release_from(float level) noexcept {
+    enter(Stage::Release, level, 0, level * shape_.release);
+  }
+
+  [[nodiscard]] Stage stage() const noexcept { return stage_; }
+  [[nodiscard]] float level() const noexcept {
+    return target_ + fall_per_frame_ * static_cast<float>(frames_left_);
+  }
+
+  void advance(std::uint32_t frames) noexcept {
+    while (frames >= frames_left_) {
+      frames -= frames_left_;
+      enter_next_stage();
+    }
+    frames_left_ -= frames;
+  }
+
+ private:
+  static constexpr float for_ever = 1 << 30;
+
+  void enter(Stage stage, float from, float to, float frames) noexcept {
+    stage_ = stage;
+    target_ = to;
+    frames_left_ = static_cast<std::uint32_t>(frames);
+    fall_per_frame_ = (from - to) / std::max(static_cast<float>(frames_left_), 1.0F);
+  }
+
+  void enter_next_stage() noexcept {
+    const float sustain = shape_.sustain;
+    switch (stage_) {
+      case Stage::Delay: enter(Stage::Attack, 0, 1, shape_.attack); break;
+      case Stage::Attack: enter(Stage::Hold, 1, 1, shape_.hold); break;
+      case Stage::Hold: enter(Stage::Decay, 1, sustain, (1 - sustain) * shape_.decay); break;
+      case Stage::Decay:
+      case Stage::Sustain: enter(Stage::Sustain, target_, target_, for_ever); break;
+      default: enter(Stage::Finished, 0, 0, for_ever); break;
+    }
+  }
+
+  float target_ = 0;
+  float fall_per_frame_ = 0;
+  std::uint32_t frames_left_ = 0;
+  Stage stage_ = Stage::Finished;
+  Shape shape_;
+};
+
+/// A triangle wave from -1 to 1, which starts upwards from 0 after a delay.
+class Lfo {
+ public:
+  void start(float delay_frames) noexcept {
+    delay_left_ = static_cast<std::uint32_t>(delay_frames);
+    phase_ = 0;
+  }
+  void set_cycles_per_frame(float cycles) noexcept {
+    step_ = static_cast<std::uint32_t>(cycles * 4'294'967'296.0F);
+  }
+
+  void advance(std::uint32_t frames) noexcept {
+    const std::uint32_t waited = std::min(frames, delay_left_);
+    delay_left_ -= waited;
+    phase_ += step_ * (frames - waited);
+  }
+
+  [[nodiscard]] float level() const noexcept {
+    // A quarter of a cycle on, the wave is the phase's distance from zero.
+    const auto turned = static_cast<float>(static_cast<std::int32_t>(phase_ + 0x4000'0000U));
+    return std::max(turned, -turned) * (1.0F / 0x4000'0000) - 1;
+  }
+
+ private:
+  std::uint32_t delay_left_ = 0;
+  std::uint32_t phase_ = 0;
+  std::uint32_t step_ = 0;
+};
+
+}  // namespace mididrv::synth::detail

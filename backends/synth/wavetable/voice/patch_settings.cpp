@@ -1,0 +1,144 @@
+#include "patch_settings.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <span>
+
+namespace mididrv::synth::detail {
+namespace {
+
+constexpr std::uint16_t from(Controller controller, unsigned shape = 0) {
+  return static_cast<std::uint16_t>(source::controller | static_cast<unsigned>(controller) | shape);
+}
+
+constexpr std::uint16_t loudness_curve = source::falling | source::concave;
+
+// The specification's own, less the one from velocity to cutoff: like FluidSynth, most synths
+// leave that out, and banks are voiced without it.
+constexpr std::array<Modulator, 9> default_modulators{{
+    {source::velocity | loudness_curve, source::none, Gen::Attenuation, false, 960},
+    {from(Controller::Volume, loudness_curve), source::none, Gen::Attenuation, false, 960},
+    {from(Controller::Expression, loudness_curve), source::none, Gen::Attenuation, false, 960},
+    {from(Controller::Pan, source::bipolar), source::none, Gen::Pan, false, 500},
+    {source::channel_pressure, source::none, Gen::VibLfoToPitch, false, 50},
+    {from(Controller::Modulation), source::none, Gen::VibLfoToPitch, false, 50},
+    {from(Controller::ReverbSend), source::none, Gen::ReverbSend, false, 200},
+    {from(Controller::ChorusSend), source::none, Gen::ChorusSend, false, 200},
+    {source::bend | source::bipolar, source::bend_range, Gen::FineTune, false, 12700},
+}};
+
+// The first SoundFont hardware did this, and so banks expect it.
+constexpr float bank_attenuation_scale = 0.4F;
+
+float apply_curve(unsigned curve, float x) noexcept {
+  if (curve == source::concave) return concave_curve(x);
+  return curve == source::convex ? convex_curve(x) : x;
+}
+
+}  // namespace
+
+float concave_curve(float x) noexcept {
+  if (x <= 0) return 0;
+  return x >= 1 ? 1 : std::min(1.0F, -40.0F / 96 * std::log10(1 - x));
+}
+
+float convex_curve(float x) noexcept { return 1 - concave_curve(1 - x); }
+
+void PatchSettings::assign(const SoundBank& bank, const Zone& preset_zone,
+                           const Zone& instrument_zone, std::uint8_t key,
+                           std::uint8_t velocity) noexcept {
+  const auto fixed_or = [&](Gen gen, std::uint8_t played) {
+    const std::int16_t fixed = instrument_zone.generators[gen];
+    return fixed >= 0 && fixed <= 127 ? static_cast<std::uint8_t>(fixed) : played;
+  };
+  preset_zone_ = &preset_zone;
+  instrument_zone_ = &instrument_zone;
+  struck_key_ = key;
+  key_ = fixed_or(Gen::FixedKey, key);
+  velocity_ = fixed_or(Gen::FixedVelocity, velocity);
+
+  std::ranges::copy(default_modulators, modulators_.begin());
+  modulator_count_ = default_modulators.size();
+  merge(bank, instrument_zone, Merge::Replace);
+  merge(bank, preset_zone, Merge::Add);
+}
+
+GeneratorValues PatchSettings::evaluate(const Channel& channel) const noexcept {
+  GeneratorValues values;
+  for (std::size_t i = 0; i < generator_count; ++i) {
+    values.values[i] = static_cast<float>(instrument_zone_->generators.values[i] +
+                                          preset_zone_->generators.values[i]);
+  }
+  values[Gen::Attenuation] *= bank_attenuation_scale;
+
+  for (const Modulator& modulator : std::span{modulators_}.first(modulator_count_)) {
+    const float effect = static_cast<float>(modulator.amount) *
+                         read_source(modulator.source, channel) *
+                         read_source(modulator.amount_source, channel);
+    values[modulator.destination] += modulator.absolute ? std::abs(effect) : effect;
+  }
+  // The default modulator stands for the default range of the wheel.
+  values[Gen::VibLfoToPitch] += (channel.modulation_range_in_cents() - 50) *
+                                read_source(from(Controller::Modulation), channel);
+  return values;
+}
+
+void PatchSettings::merge(const SoundBank& bank, const Zone& zone, Merge how) noexcept {
+  const std::span<const Modulator> own = bank.run(zone.own_modulators);
+  for (const Modulator& global : bank.run(zone.global_modulators)) {
+    const auto replaces_it = [&](const Modulator& other) { return other.is_same_route(global); };
+    if (std::ranges::none_of(own, replaces_it)) merge(global, how);
+  }
+  for (const Modulator& modulator : own) merge(modulator, how);
+}
+
+void PatchSettings::merge(const Modulator& modulator, Merge how) noexcept {
+  for (Modulator& present : std::span{modulators_}.first(modulator_count_)) {
+    if (!present.is_same_route(modulator)) continue;
+    if (how == Merge::Replace) {
+      present = modulator;
+      return;
+    }
+    if (present.absolute == modulator.absolute) {
+      present.amount += modulator.amount;
+      return;
+    }
+  }
+  if (modulator_count_ < modulators_.size()) modulators_[modulator_count_++] = modulator;
+}
+
+float PatchSettings::read_source(std::uint16_t word, const Channel& channel) const noexcept {
+  const auto index = static_cast<std::uint8_t>(word & source::index_mask);
+  float value = 0;
+  float top = 127;
+  if ((word & source::controller) != 0) {
+    value = channel[Controller{index}];
+  } else {
+    switch (index) {
+      case source::velocity: value = velocity_; break;
+      case source::key: value = key_; break;
+      case source::key_pressure: value = channel.key_pressure[struck_key_]; break;
+      case source::channel_pressure: value = channel.pressure; break;
+      case source::bend_range: value = channel.bend_range_in_semitones(); break;
+      case source::bend:
+        value = channel.bend;
+        top = 2 * Channel::centre;
+        break;
+      default: return 1;
+    }
+  }
+
+  const unsigned curve = word & source::curve_mask;
+  const bool falling = (word & source::falling) != 0;
+  if ((word & source::bipolar) == 0) {
+    const float x = falling ? 1 - value / top : value / top;
+    if (curve == source::switched) return x >= 0.5F ? 1 : 0;
+    return apply_curve(curve, x);
+  }
+  // A seven-bit controller has its middle at 64, which is not half of 127.
+  const float swing = top == 127 ? std::max((value - 64) / 63, -1.0F) : 2 * value / top - 1;
+  const float size = curve == source::switched ? 1 : apply_curve(curve, std::abs(swing));
+  return (swing < 0) != falling ? -size : size;
+}
+
+}  // namespace mididrv::synth::detail

@@ -1,0 +1,44 @@
+#pragma once
+
+#include <array>
+#include <cstdint>
+
+#include "../bank/sound_bank.hpp"
+#include "../midi/channel.hpp"
+
+namespace mididrv::synth::detail {
+
+using GeneratorValues = PerGenerator<float>;
+
+/// SoundFont's two curves from 0 to 1, which span 96 dB when they drive an attenuation.
+[[nodiscard]] float concave_curve(float x) noexcept;
+[[nodiscard]] float convex_curve(float x) noexcept;
+
+/// The generators and modulators that a preset zone and an instrument zone give one voice.
+class PatchSettings {
+ public:
+  void assign(const SoundBank& bank, const Zone& preset_zone, const Zone& instrument_zone,
+              std::uint8_t key, std::uint8_t velocity) noexcept;
+
+  /// The key that the voice plays, which the bank may have fixed.
+  [[nodiscard]] std::uint8_t key() const noexcept { return key_; }
+  /// Every generator, with the modulators' effect at the channel's present state. Not clamped.
+  [[nodiscard]] GeneratorValues evaluate(const Channel& channel) const noexcept;
+
+ private:
+  enum class Merge : std::uint8_t { Replace, Add };
+
+  void merge(const SoundBank& bank, const Zone& zone, Merge how) noexcept;
+  void merge(const Modulator& modulator, Merge how) noexcept;
+  [[nodiscard]] float read_source(std::uint16_t word, const Channel& channel) const noexcept;
+
+  const Zone* preset_zone_ = nullptr;
+  const Zone* instrument_zone_ = nullptr;
+  std::uint8_t struck_key_ = 0;
+  std::uint8_t key_ = 0;
+  std::uint8_t velocity_ = 0;
+  std::size_t modulator_count_ = 0;
+  std::array<Modulator, max_modulators> modulators_{};
+};
+
+}  // namespace mididrv::synth::detail

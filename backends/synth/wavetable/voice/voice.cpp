@@ -1,0 +1,250 @@
+#include "voice.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <limits>
+#include <numbers>
+
+#include "units.hpp"
+
+namespace mididrv::synth::detail {
+namespace {
+
+using Stage = Envelope::Stage;
+
+constexpr float envelope_centibels = 960;
+constexpr float shortest_note_seconds = 0.01F;
+constexpr float fade_seconds = 0.005F;
+// Controllers move in steps. Gains follow them over this time, or they would click.
+constexpr float smoothing_seconds = 0.004F;
+// Under a third of a 16-bit step.
+constexpr float inaudible = 1e-5F;
+constexpr float not_applied = std::numeric_limits<float>::max();
+
+Gen operator+(Gen first, int offset) noexcept {
+  return static_cast<Gen>(static_cast<int>(first) + offset);
+}
+
+/// A time in frames. The shortest that can be named stands for none at all.
+float frames_of(float time, float longest, float sample_rate) noexcept {
+  return time <= shortest_time ? 0 : ratio_of_cents(std::min(time, longest)) * sample_rate;
+}
+
+/// Reads the eight generators from an envelope's delay on.
+Envelope::Shape shape_of(const GeneratorValues& values, Gen delay, std::uint8_t key,
+                         float sample_rate) noexcept {
+  const auto below_middle_c = static_cast<float>(60 - key);
+  const auto at_least = [&](float shortest, float time) {
+    return ratio_of_cents(std::clamp(time, shortest, 8000.0F)) * sample_rate;
+  };
+  const float hold = values[delay + 2] + values[delay + 6] * below_middle_c;
+  const float decay = values[delay + 3] + values[delay + 7] * below_middle_c;
+  // A release under 16 ms would click.
+  const float shortest_release = delay == Gen::VolEnvDelay ? -7200 : shortest_time;
+  return {.delay = frames_of(values[delay], 5000, sample_rate),
+          .attack = at_least(shortest_time, values[delay + 1]),
+          .hold = frames_of(hold, 5000, sample_rate),
+          .decay = at_least(shortest_time, decay),
+          .sustain = std::clamp(1 - values[delay + 4] / 1000, 0.0F, 1.0F),
+          .release = at_least(shortest_release, values[delay + 5])};
+}
+
+}  // namespace
+
+void Voice::start(const Note& note, const Zone& preset_zone, const Zone& instrument_zone,
+                  const VoiceContext& context) noexcept {
+  note_ = note;
+  held = true;
+  latched = wants_release_ = finished_ = false;
+  sample_rate_ = context.sample_rate;
+  sample_ = &context.bank.samples[instrument_zone.target];
+  exclusive_class_ = instrument_zone.generators[Gen::ExclusiveClass];
+  unit_speed_ = static_cast<float>(sample_->rate) / sample_rate_;
+  radians_per_hertz_ = std::numbers::pi_v<float> / sample_rate_;
+  smoothing_per_frame_ = 1 / (smoothing_seconds * sample_rate_);
+  frames_until_releasable_ = static_cast<std::uint32_t>(shortest_note_seconds * sample_rate_);
+
+  settings_.assign(context.bank, preset_zone, instrument_zone, note.key, note.velocity);
+  const GeneratorValues values = settings_.evaluate(context.channel);
+  apply(values, context);
+  cursor_.start(*sample_, values, context.bank.data.size());
+  volume_envelope_.start();
+  mod_envelope_.start();
+  mod_lfo_.start(frames_of(values[Gen::ModLfoDelay], 5000, sample_rate_));
+  vibrato_lfo_.start(frames_of(values[Gen::VibLfoDelay], 5000, sample_rate_));
+
+  glide_ = note.glide_cents;
+  glide_per_frame_ = std::abs(glide_) / std::max(note.glide_seconds * sample_rate_, 1.0F);
+  fade_ = 1;
+  fade_per_frame_ = amplitude_ = band_ = low_ = 0;
+  smooth_gain_ = gain_;
+  bus_gains_ = bus_targets_;
+  frames_to_settle_ = 0;
+  applied_pitch_ = not_applied;
+}
+
+void Voice::refresh(const VoiceContext& context) noexcept {
+  apply(settings_.evaluate(context.channel), context);
+  frames_to_settle_ = static_cast<std::uint32_t>(12 * smoothing_seconds * sample_rate_);
+}
+
+void Voice::apply(const GeneratorValues& values, const VoiceContext& context) noexcept {
+  const auto within = [&](Gen gen, float low, float high) {
+    return std::clamp(values[gen], low, high);
+  };
+  const auto depth = [&](Gen gen) { return within(gen, -12000, 12000); };
+  const auto lfo_speed = [&](Gen gen) {
+    return hertz_of_cents(within(gen, -16000, 4500)) / sample_rate_;
+  };
+
+  const std::uint8_t key = settings_.key();
+  const bool has_root = values[Gen::RootKey] >= 0 && values[Gen::RootKey] <= 127;
+  const float root = has_root ? values[Gen::RootKey] : static_cast<float>(sample_->root_key);
+  pitch_ = within(Gen::ScaleTuning, 0, 1200) * (static_cast<float>(key) - root) +
+           static_cast<float>(sample_->correction) + 100 * within(Gen::CoarseTune, -120, 120) +
+           values[Gen::FineTune] + context.channel.tuning_in_cents(note_.key) +
+           (note_.drum ? 0 : context.master_tuning_in_cents);
+  mod_lfo_to_pitch_ = depth(Gen::ModLfoToPitch);
+  vibrato_to_pitch_ = depth(Gen::VibLfoToPitch);
+  mod_envelope_to_pitch_ = depth(Gen::ModEnvToPitch);
+  mod_lfo_.set_cycles_per_frame(lfo_speed(Gen::ModLfoFrequency));
+  vibrato_lfo_.set_cycles_per_frame(lfo_speed(Gen::VibLfoFrequency));
+  volume_envelope_.set_shape(shape_of(values, Gen::VolEnvDelay, key, sample_rate_));
+  mod_envelope_.set_shape(shape_of(values, Gen::ModEnvDelay, key, sample_rate_));
+
+  // No resonance is a flat response, 3 dB down at the cutoff. Half of any peak comes off the gain.
+  const float peak_centibels = within(Gen::Resonance, 0, 960) - 30.1F;
+  damping_ = gain_of_centibels(peak_centibels);
+  cutoff_ = values[Gen::Cutoff];
+  mod_lfo_to_cutoff_ = depth(Gen::ModLfoToCutoff);
+  mod_envelope_to_cutoff_ = depth(Gen::ModEnvToCutoff);
+  applied_cutoff_ = not_applied;
+
+  const float attenuation = within(Gen::Attenuation, 0, 1440);
+  gain_ = attenuation >= envelope_centibels
+              ? 0
+              : context.master_gain * gain_of_centibels(attenuation + peak_centibels / 2);
+  mod_lfo_to_volume_ = within(Gen::ModLfoToVolume, -960, 960);
+
+  const auto pan_gain = [](float towards) {
+    return std::sin((500 + towards) * (std::numbers::pi_v<float> / 2000));
+  };
+  const float pan = within(Gen::Pan, -500, 500);
+  bus_targets_ = {pan_gain(-pan), pan_gain(pan), within(Gen::ReverbSend, 0, 1000) / 1000,
+                  within(Gen::ChorusSend, 0, 1000) / 1000};
+}
+
+void Voice::fade_out() noexcept {
+  fade_per_frame_ = 1 / (fade_seconds * sample_rate_);
+  held = false;
+}
+
+float Voice::loudness() const noexcept {
+  return volume_envelope_.stage() <= Stage::Attack ? gain_ : amplitude_;
+}
+
+void Voice::load(Lanes& lanes, std::size_t lane, const SampleData& data, TapColumn column,
+                 std::uint32_t frames) noexcept {
+  if (wants_release_ && frames_until_releasable_ == 0 && volume_envelope_.stage() < Stage::Release) {
+    begin_release();
+  }
+  frames_until_releasable_ -= std::min(frames, frames_until_releasable_);
+  volume_envelope_.advance(frames);
+  mod_envelope_.advance(frames);
+  mod_lfo_.advance(frames);
+  vibrato_lfo_.advance(frames);
+  const auto span = static_cast<float>(frames);
+
+  if (glide_ != 0) {
+    const float step = glide_per_frame_ * span;
+    glide_ -= std::clamp(glide_, -step, step);
+  }
+  if (frames_to_settle_ > 0) {
+    frames_to_settle_ -= std::min(frames, frames_to_settle_);
+    const float share = frames_to_settle_ == 0 ? 1 : std::min(span * smoothing_per_frame_, 1.0F);
+    smooth_gain_ = std::lerp(smooth_gain_, gain_, share);
+    for (std::size_t bus = 0; bus < bus_count; ++bus) {
+      bus_gains_[bus] = std::lerp(bus_gains_[bus], bus_targets_[bus], share);
+    }
+  }
+
+  const float envelope = mod_envelope_level();
+  const float wobble = mod_lfo_.level();
+  set_pitch(pitch_ + glide_ + wobble * mod_lfo_to_pitch_ + envelope * mod_envelope_to_pitch_ +
+            vibrato_lfo_.level() * vibrato_to_pitch_);
+  set_cutoff(cutoff_ + wobble * mod_lfo_to_cutoff_ + envelope * mod_envelope_to_cutoff_);
+  const float amplitude = next_amplitude(wobble * mod_lfo_to_volume_, frames);
+
+  lanes.fraction[lane] = cursor_.fraction();
+  lanes.fraction_step[lane] = cursor_.fraction_step();
+  lanes.amplitude[lane] = amplitude_;
+  lanes.end_amplitude[lane] = amplitude;
+  for (std::size_t i = 0; i < filter_.size(); ++i) lanes.filter[i][lane] = filter_[i];
+  lanes.band[lane] = band_;
+  lanes.low[lane] = low_;
+  for (std::size_t bus = 0; bus < bus_count; ++bus) lanes.bus_gain[bus][lane] = bus_gains_[bus];
+  amplitude_ = amplitude;
+
+  // The sample waits for the envelope's delay.
+  if (volume_envelope_.stage() == Stage::Delay) return;
+  cursor_.fetch(data, column, frames);
+  finished_ = finished_ || cursor_.is_finished();
+}
+
+void Voice::begin_release() noexcept {
+  float level = volume_envelope_.level();
+  if (volume_envelope_.stage() <= Stage::Attack) {
+    // The attack is linear in amplitude, but the release is linear in decibels.
+    level = std::max(0.0F, 1 + 200 * std::log10(std::max(level, 1e-9F)) / envelope_centibels);
+  }
+  volume_envelope_.release_from(level);
+  mod_envelope_.release_from(mod_envelope_level());
+  cursor_.release();
+}
+
+float Voice::mod_envelope_level() const noexcept {
+  const float level = mod_envelope_.level();
+  return mod_envelope_.stage() == Stage::Attack ? convex_curve(level) : level;
+}
+
+float Voice::next_amplitude(float tremolo, std::uint32_t frames) noexcept {
+  const Stage stage = volume_envelope_.stage();
+  const float level = volume_envelope_.level();
+  const bool rising = stage <= Stage::Attack;
+  const float centibels = (rising ? 0 : envelope_centibels * (1 - level)) - tremolo;
+  // Tremolo may lift a voice above its own level, but not without bound.
+  float amplitude = smooth_gain_ * (rising ? level : 1);
+  if (centibels != 0) amplitude *= gain_of_centibels(std::max(centibels, -240.0F));
+
+  if (fade_per_frame_ > 0) {
+    fade_ -= fade_per_frame_ * static_cast<float>(frames);
+    amplitude *= fade_;
+  }
+  const bool has_died = stage >= Stage::Release ? amplitude < inaudible && tremolo >= 0 : false;
+  finished_ = has_died || fade_ <= 0 || (stage >= Stage::Sustain && level <= 0);
+  return finished_ ? 0 : amplitude;
+}
+
+void Voice::set_pitch(float cents) noexcept {
+  if (cents == applied_pitch_) return;
+  applied_pitch_ = cents;
+  cursor_.set_speed(std::min(unit_speed_ * ratio_of_cents(cents), 1024.0F));
+}
+
+// A state-variable filter: its response is that of SoundFont's two-pole low-pass, and unlike the
+// usual form it stays stable however fast the cutoff moves.
+void Voice::set_cutoff(float cents) noexcept {
+  cents = std::min(std::max(cents, 1500.0F), 13500.0F);
+  if (cents == applied_cutoff_) return;
+  applied_cutoff_ = cents;
+  const float angle =
+      std::min(hertz_of_cents(cents) * radians_per_hertz_, 0.45F * std::numbers::pi_v<float>);
+  // The tangent of the angle, as a fraction.
+  const float square = angle * angle;
+  const float above = angle * (945 - square * (105 - square));
+  const float below = 945 - square * (420 - 15 * square);
+  const float scale = 1 / (below * below + above * (above + damping_ * below));
+  filter_ = {below * below * scale, above * below * scale, above * above * scale};
+}
+
+}  // namespace mididrv::synth::detail

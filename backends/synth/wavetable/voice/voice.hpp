@@ -1,0 +1,127 @@
+#pragma once
+
+#include <array>
+#include <cstdint>
+
+#include "../mixer/lanes.hpp"
+#include "envelope.hpp"
+#include "patch_settings.hpp"
+#include "sample_cursor.hpp"
+
+namespace mididrv::synth::detail {
+
+/// What a voice needs to know of the world around it.
+struct VoiceContext {
+  const SoundBank& bank;
+  const Channel& channel;
+  float sample_rate;
+  float master_gain;
+  float master_tuning_in_cents;
+};
+
+/// The note that a voice is part of.
+struct Note {
+  /// Counts up, and is shared by the voices of one note-on.
+  std::uint32_t serial = 0;
+  std::uint8_t channel = 0;
+  std::uint8_t key = 0;
+  std::uint8_t velocity = 0;
+  bool drum = false;
+  /// Where the pitch starts, and how long it takes to arrive.
+  float glide_cents = 0;
+  float glide_seconds = 0;
+};
+
+/// One sounding sample, as SoundFont 2 describes it. It works out, once a block, what the mixer
+/// should do with the sample: its speed, filter, loudness and place.
+class Voice {
+ public:
+  void start(const Note& note, const Zone& preset_zone, const Zone& instrument_zone,
+             const VoiceContext& context) noexcept;
+  /// Reads the controllers again.
+  void refresh(const VoiceContext& context) noexcept;
+
+  /// Starts the release, once the note has had time to speak.
+  void release() noexcept { wants_release_ = true; }
+  /// Ends within a few milliseconds, without a click.
+  void fade_out() noexcept;
+
+  [[nodiscard]] const Note& note() const noexcept { return note_; }
+  [[nodiscard]] int exclusive_class() const noexcept { return exclusive_class_; }
+  [[nodiscard]] bool is_released() const noexcept { return wants_release_; }
+  [[nodiscard]] bool is_fading() const noexcept { return fade_per_frame_ > 0; }
+  [[nodiscard]] bool is_finished() const noexcept { return finished_; }
+  /// How loud it is, or is about to be.
+  [[nodiscard]] float loudness() const noexcept;
+
+  /// Moves on by `frames`, and fills its lane and its column of taps for them.
+  void load(Lanes& lanes, std::size_t lane, const SampleData& data, TapColumn column,
+            std::uint32_t frames) noexcept;
+  /// Takes back the filter's memory after mixing.
+  void unload(const Lanes& lanes, std::size_t lane) noexcept {
+    band_ = lanes.band[lane];
+    low_ = lanes.low[lane];
+  }
+
+  /// The key is still down.
+  bool held = false;
+  /// The sostenuto pedal caught it.
+  bool latched = false;
+
+ private:
+  void apply(const GeneratorValues& values, const VoiceContext& context) noexcept;
+  void begin_release() noexcept;
+  [[nodiscard]] float mod_envelope_level() const noexcept;
+  [[nodiscard]] float next_amplitude(float tremolo, std::uint32_t frames) noexcept;
+  void set_pitch(float cents) noexcept;
+  void set_cutoff(float cents) noexcept;
+
+  Note note_;
+  bool wants_release_ = false;
+  bool finished_ = false;
+  std::uint32_t frames_until_releasable_ = 0;
+
+  SampleCursor cursor_;
+  Envelope volume_envelope_;
+  Envelope mod_envelope_;
+  Lfo mod_lfo_;
+  Lfo vibrato_lfo_;
+
+  // What the generators come to.
+  float pitch_ = 0;
+  float mod_lfo_to_pitch_ = 0;
+  float vibrato_to_pitch_ = 0;
+  float mod_envelope_to_pitch_ = 0;
+  float cutoff_ = 0;
+  float mod_lfo_to_cutoff_ = 0;
+  float mod_envelope_to_cutoff_ = 0;
+  float damping_ = 0;
+  float gain_ = 0;
+  float mod_lfo_to_volume_ = 0;
+  std::array<float, bus_count> bus_targets_{};
+  float unit_speed_ = 0;
+  float radians_per_hertz_ = 0;
+
+  // Where things stand.
+  float glide_ = 0;
+  float glide_per_frame_ = 0;
+  float fade_ = 1;
+  float fade_per_frame_ = 0;
+  float smooth_gain_ = 0;
+  float amplitude_ = 0;
+  std::array<float, bus_count> bus_gains_{};
+  float smoothing_per_frame_ = 0;
+  std::uint32_t frames_to_settle_ = 0;
+  float applied_pitch_ = 0;
+  float applied_cutoff_ = 0;
+  std::array<float, 3> filter_{};
+  float band_ = 0;
+  float low_ = 0;
+
+  int exclusive_class_ = 0;
+  float sample_rate_ = 0;
+  const Sample* sample_ = nullptr;
+  PatchSettings settings_;
+};
+
+}  // namespace mididrv::synth::detail

@@ -1,0 +1,75 @@
+set(sources
+  bank/mapped_file.cpp
+  bank/sound_bank.cpp
+  bank/soundfont.cpp
+  bank/soundfont_chunks.cpp
+  builtin/bank_builder.cpp
+  builtin/drum_kit.cpp
+  builtin/program_recipes.cpp
+  builtin/programs.cpp
+  builtin/timbres.cpp
+  effects/chorus.cpp
+  effects/reverb.cpp
+  engine.cpp
+  midi/channel.cpp
+  midi/patch_selector.cpp
+  midi/system_exclusive.cpp
+  mixer/kernels.cpp
+  mixer/mixer.cpp
+  mixer/scalar_kernel.cpp
+  prefetcher.cpp
+  synthesizer.cpp
+  voice/patch_settings.cpp
+  voice/sample_cursor.cpp
+  voice/voice.cpp
+  voice/voice_pool.cpp)
+list(TRANSFORM sources PREPEND wavetable/)
+target_sources(mididrv_synth PRIVATE ${sources})
+
+# Compiles the vector kernel for one instruction set, with the flags in ARGN.
+function(mididrv_add_kernel name arch)
+  set(file "${CMAKE_CURRENT_BINARY_DIR}/${name}_kernel.cpp")
+  file(CONFIGURE OUTPUT "${file}" CONTENT [[
+#define MIDIDRV_KERNEL @name@_kernel
+#define MIDIDRV_KERNEL_NAME "@name@"
+#define MIDIDRV_KERNEL_ARCH @arch@
+#include "@CMAKE_CURRENT_SOURCE_DIR@/wavetable/mixer/vector_kernel.hpp"
+]] @ONLY)
+  target_sources(mididrv_synth PRIVATE "${file}")
+  set(flags ${ARGN})
+  if(NOT MSVC)
+    # Always optimised: a helper left out of line could be shared with a narrower kernel.
+    list(APPEND flags -O3)
+  endif()
+  if(CMAKE_CXX_COMPILER_ID STREQUAL "GNU")
+    # GCC 12's own AVX-512 headers set these off.
+    list(APPEND flags -Wno-uninitialized -Wno-maybe-uninitialized)
+  endif()
+  if(MINGW AND CMAKE_CXX_COMPILER_ID STREQUAL "GNU")
+    # MinGW's GCC spills AVX registers with aligned moves to a stack that it does not align.
+    list(APPEND flags -Wa,-muse-unaligned-vector-move)
+  endif()
+  set_source_files_properties("${file}" PROPERTIES
+    COMPILE_OPTIONS "${flags}" SKIP_UNITY_BUILD_INCLUSION ON)
+endfunction()
+
+if(NOT TARGET mididrv_use_xsimd)
+  message(STATUS "mididrv: xsimd was not found, so the wavetable engine is not vectorised")
+  return()
+endif()
+target_link_libraries(mididrv_synth PRIVATE $<BUILD_INTERFACE:mididrv_use_xsimd>)
+if(CMAKE_SYSTEM_PROCESSOR MATCHES "^(x86_64|AMD64|amd64|x86|i[3-6]86)$")
+  target_compile_definitions(mididrv_synth PRIVATE MIDIDRV_X86_KERNELS)
+  if(MSVC)
+    mididrv_add_kernel(sse2 xsimd::sse2)
+    mididrv_add_kernel(avx2 xsimd::fma3<xsimd::avx2> /arch:AVX2)
+    mididrv_add_kernel(avx512 xsimd::avx512f /arch:AVX512)
+  else()
+    mididrv_add_kernel(sse2 xsimd::sse2 -msse2)
+    mididrv_add_kernel(avx2 xsimd::fma3<xsimd::avx2> -mavx2 -mfma)
+    mididrv_add_kernel(avx512 xsimd::avx512f -mavx512f -mavx512dq -mfma)
+  endif()
+elseif(CMAKE_SYSTEM_PROCESSOR MATCHES "^(aarch64|arm64)$")
+  target_compile_definitions(mididrv_synth PRIVATE MIDIDRV_NEON_KERNEL)
+  mididrv_add_kernel(neon xsimd::neon64)
+endif()

@@ -1,0 +1,4 @@
+set(CMAKE_SYSTEM_PROCESSOR i686)
+# Windows promises a 32-bit thread only four bytes of stack alignment.
+set(CMAKE_CXX_FLAGS_INIT "-msse2 -mfpmath=sse -mstackrealign")
+include("${CMAKE_CURRENT_LIST_DIR}/mingw.cmake")

@@ -1,0 +1,30 @@
+# Settings that all of mididrv's own targets share. None of them reaches a consumer's targets.
+
+function(mididrv_own_target target)
+  target_compile_features(${target} PUBLIC cxx_std_20)
+  set_target_properties(${target} PROPERTIES
+    CXX_EXTENSIONS OFF
+    POSITION_INDEPENDENT_CODE ON
+    COMPILE_WARNING_AS_ERROR ${MIDIDRV_WARNINGS_AS_ERRORS})
+  target_include_directories(${target} PRIVATE "${mididrv_SOURCE_DIR}/core/internal")
+  if(WIN32)
+    target_compile_definitions(${target} PRIVATE NOMINMAX UNICODE _UNICODE)
+  endif()
+  if(MSVC)
+    target_compile_options(${target} PRIVATE /W4 /permissive- /utf-8)
+  else()
+    target_compile_options(${target} PRIVATE -Wall -Wextra -Wpedantic -Wshadow -Wconversion
+      $<$<CXX_COMPILER_ID:GNU>:-fno-semantic-interposition>)
+  endif()
+endfunction()
+
+# Makes the static library mididrv::<component>, with the public headers in ./include.
+function(mididrv_component component)
+  set(target mididrv_${component})
+  add_library(${target} STATIC ${ARGN})
+  add_library(mididrv::${component} ALIAS ${target})
+  mididrv_own_target(${target})
+  file(GLOB_RECURSE headers "${CMAKE_CURRENT_SOURCE_DIR}/include/*.hpp")
+  target_sources(${target} PUBLIC FILE_SET HEADERS BASE_DIRS include FILES ${headers})
+  set_target_properties(${target} PROPERTIES EXPORT_NAME ${component})
+endfunction()

@@ -1,0 +1,158 @@
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <functional>
+#include <memory>
+#include <string_view>
+#include <vector>
+
+#include "mididrv/buffer_header.hpp"
+#include "mididrv/clock.hpp"
+#include "mididrv/output_sink.hpp"
+#include "mididrv/result.hpp"
+#include "mididrv/stream_time.hpp"
+
+namespace mididrv {
+
+/// What RESET sends to a port.
+enum class PortReset : std::uint8_t {
+  Full,     ///< A note-off for every key of every channel, sounding notes first.
+  Tracked,  ///< Note-offs for the sounding notes only, as STOP does.
+};
+
+/// One device of a driver: a sink, and how clients may use it.
+struct Device {
+  std::shared_ptr<OutputSink> sink{};  ///< Not null, and used by no other device.
+  std::uint32_t client_limit = 32;     ///< How many instances may be open at once.
+  bool streams = true;                 ///< Whether it plays streams itself: MIDICAPS_STREAM.
+  PortReset reset = PortReset::Full;   ///< What RESET sends, if the sink is a port.
+  Duration long_wait{};  ///< How long send_long() waits for a busy sink before it returns.
+};
+
+/// What GETDEVCAPS reports.
+struct Capabilities {
+  DeviceInfo info{};     ///< The sink's description, less what a port cannot have.
+  bool streams = false;  ///< Whether stream instances can be opened.
+};
+
+/// Names one successful open(): an "instance".
+struct Handle {
+  std::uint32_t device = 0;     ///< The device's index.
+  std::uintptr_t instance = 0;  ///< Never 0 once open. The volume calls take 0 as the device.
+};
+
+/// Something that the driver tells a client.
+struct Notification {
+  /// The MOM_ values.
+  enum class Kind : std::uint32_t {
+    Opened = 0x3C7,    ///< The first notification.
+    Closed = 0x3C8,    ///< The last.
+    Done = 0x3C9,      ///< `header` belongs to the client again.
+    Position = 0x3CA,  ///< The stream reached the event at `header->offset`.
+  };
+  Kind kind = Kind::Opened;        ///< What happened.
+  Handle handle{};                 ///< To which instance.
+  BufferHeader* header = nullptr;  ///< To which buffer, for Done and Position.
+};
+
+/// Receives one instance's notifications: in order, one at a time, with no driver lock held, on
+/// the thread of a call or on the driver's own. It may make any Driver call but close().
+using Callback = std::function<void(const Notification&)>;
+
+/// Receives, as one line of text, whatever a Result cannot say. It may be called on any thread,
+/// on several at once and with a lock held, so it must be quick and must not call the Driver.
+using Diagnostics = std::function<void(std::string_view)>;
+
+/// What a client asks for when it opens a device.
+struct OpenOptions {
+  bool stream = false;                      ///< Whether it will send stream buffers.
+  Callback callback{};                      ///< May be empty.
+  std::vector<std::uint32_t> stream_ids{};  ///< Event ids to play besides 0 and 0xFFFFFFFF.
+};
+
+namespace detail {
+class DriverState;
+struct DriverAccess;
+}  // namespace detail
+
+/// The logic of a MIDI output driver: one method for each MODM_ message.
+///
+/// Any thread may call any method at any time, and none throws. A call that fails changes
+/// nothing. docs/messages.md gives each call's results and edge cases.
+class Driver {
+ public:
+  /// Describes the devices, but opens nothing and starts no thread. `clock` must outlive the
+  /// driver. Throws std::invalid_argument for a null sink, and whatever describe() throws.
+  explicit Driver(std::vector<Device> devices, Diagnostics diagnostics = {},
+                  Clock& clock = system_clock());
+  /// Does shut_down(). No other thread may be in a call, and no callback may do this.
+  ~Driver();
+  Driver(const Driver&) = delete;
+  Driver& operator=(const Driver&) = delete;
+
+  /// GETNUMDEVS.
+  [[nodiscard]] std::uint32_t device_count() const noexcept;
+  /// GETDEVCAPS. Null if there is no such device; otherwise it lasts as long as the driver.
+  [[nodiscard]] const Capabilities* capabilities(std::uint32_t device) const noexcept;
+
+  /// OPEN. Fills `handle`, then delivers Opened. A stream starts out stopped.
+  Result open(std::uint32_t device, const OpenOptions& options, Handle& handle) noexcept;
+  /// CLOSE. Stops a stream, waits for held output and running callbacks, and delivers Closed.
+  /// StillPlaying while a long buffer is queued.
+  Result close(Handle handle) noexcept;
+
+  /// PREPARE. Needed once before a header is sent.
+  Result prepare(Handle handle, BufferHeader& header) noexcept;
+  /// UNPREPARE. StillPlaying while the header is queued.
+  Result unprepare(Handle handle, BufferHeader& header) noexcept;
+
+  /// DATA: one message, first byte lowest. A plain instance may use running status.
+  Result send_short(Handle handle, std::uint32_t packed) noexcept;
+  /// DATA, from a typed message.
+  Result send_short(Handle handle, ShortMessage message) noexcept {
+    return send_short(handle, message.packed());
+  }
+  /// LONGDATA: `header.length` bytes of any messages. On Ok, the buffer comes back exactly once.
+  Result send_long(Handle handle, BufferHeader& header) noexcept;
+  /// STRMDATA: `header.bytes_recorded` bytes of events, as StreamBuilder makes them. They play
+  /// once the stream is started by restart(). On Ok, the buffer comes back exactly once.
+  Result send_stream(Handle handle, BufferHeader& header) noexcept;
+
+  /// PAUSE. Holds the buffers and the position, and ends the sounding notes.
+  Result pause(Handle handle) noexcept;
+  /// RESTART. Starts a stopped stream, or goes on after pause() with the damper pedals put back.
+  Result restart(Handle handle) noexcept;
+  /// STOP. Ends the sounding notes, returns every buffer, and rewinds and stops a stream.
+  Result stop(Handle handle) noexcept;
+  /// RESET. As stop(), but a port gets every note-off and a synth has its controllers reset.
+  Result reset(Handle handle) noexcept;
+
+  /// GETPOS, on a stream instance.
+  Result get_position(Handle handle, TimeFormat wanted, Position& position) noexcept;
+  /// PROPERTIES: reads a stream's tempo.
+  Result get_tempo(Handle handle, Tempo& tempo) noexcept;
+  /// PROPERTIES: sets a stream's tempo, in any state.
+  Result set_tempo(Handle handle, Tempo tempo) noexcept;
+  /// PROPERTIES: reads a stream's division.
+  Result get_division(Handle handle, Division& division) noexcept;
+  /// PROPERTIES: sets the division of a stopped stream.
+  Result set_division(Handle handle, Division division) noexcept;
+
+  /// GETVOLUME. `Handle{device}` works with nothing open.
+  Result get_volume(Handle handle, Volume& volume) noexcept;
+  /// SETVOLUME: the device's one level, kept across close and open. `Handle{device}` works too.
+  Result set_volume(Handle handle, Volume volume) noexcept;
+  /// CACHEPATCHES and CACHEDRUMPATCHES. NoMemory, with `patches` rewritten, if not all fit.
+  Result cache_patches(Handle handle, const CacheRequest& request, PatchSet& patches) noexcept;
+
+  /// Stops and closes every instance and ends every thread. Later opens give NotEnabled.
+  /// From inside a callback it cannot close that callback's instance.
+  void shut_down() noexcept;
+
+ private:
+  friend struct detail::DriverAccess;
+  std::unique_ptr<detail::DriverState> state_;
+};
+
+}  // namespace mididrv

@@ -1,0 +1,188 @@
+#pragma once
+
+// MIDI 1.0 messages. These are plain values, which any thread may use.
+
+#include <array>
+#include <cstddef>
+#include <cstdint>
+#include <span>
+#include <string>
+
+namespace mididrv {
+
+/// The number of MIDI channels. They count from 0 throughout the library.
+inline constexpr std::uint8_t channel_count = 16;
+/// The number of keys on a channel.
+inline constexpr std::uint8_t key_count = 128;
+/// The byte that opens a system-exclusive message (SysEx).
+inline constexpr std::uint8_t sysex_start = 0xF0;
+/// The byte that closes a SysEx.
+inline constexpr std::uint8_t sysex_end = 0xF7;
+
+/// What a message does. Each value is the status byte on channel 0.
+enum class MessageKind : std::uint8_t {
+  NoteOff = 0x80,
+  NoteOn = 0x90,
+  KeyPressure = 0xA0,
+  ControlChange = 0xB0,
+  ProgramChange = 0xC0,
+  ChannelPressure = 0xD0,
+  PitchBend = 0xE0,
+  System = 0xF0,
+};
+
+/// Controller numbers by name. Any number from 0 to 127 is a valid value.
+enum class Controller : std::uint8_t {
+  BankSelect = 0,
+  Modulation = 1,
+  PortamentoTime = 5,
+  DataEntry = 6,
+  Volume = 7,
+  Pan = 10,
+  Expression = 11,
+  BankSelectFine = 32,
+  PortamentoTimeFine = 37,
+  DataEntryFine = 38,
+  Damper = 64,
+  Portamento = 65,
+  Sostenuto = 66,
+  SoftPedal = 67,
+  PortamentoControl = 84,
+  ReverbSend = 91,
+  ChorusSend = 93,
+  DataIncrement = 96,
+  DataDecrement = 97,
+  NrpnFine = 98,
+  Nrpn = 99,
+  RpnFine = 100,
+  Rpn = 101,
+  AllSoundOff = 120,
+  ResetAllControllers = 121,
+  LocalControl = 122,
+  AllNotesOff = 123,
+  OmniOff = 124,
+  OmniOn = 125,
+  MonoOn = 126,
+  PolyOn = 127,
+};
+
+/// The standard that a reset message puts a synth in.
+enum class SystemReset : std::uint8_t { NotAReset, GeneralMidi, GeneralMidi2, Gs, Xg };
+
+/// Whether `byte` is a status byte rather than data.
+[[nodiscard]] constexpr bool is_status(std::uint8_t byte) noexcept { return byte >= 0x80; }
+/// Whether `byte` is the status of a channel message, and so can be a running status.
+[[nodiscard]] constexpr bool is_channel_status(std::uint8_t byte) noexcept {
+  return is_status(byte) && byte < sysex_start;
+}
+/// Whether `byte` is a real-time message, which may interrupt any other.
+[[nodiscard]] constexpr bool is_real_time(std::uint8_t byte) noexcept { return byte >= 0xF8; }
+/// Whether a pedal or other switch controller counts as down at `value`.
+[[nodiscard]] constexpr bool is_switch_on(std::uint8_t value) noexcept { return value >= 64; }
+
+/// The length of the message that `status` starts, itself included. Not meant for SysEx.
+[[nodiscard]] constexpr std::size_t message_length(std::uint8_t status) noexcept {
+  if (status < 0xC0) return 3;
+  if (status < 0xE0) return 2;
+  if (status < 0xF0 || status == 0xF2) return 3;
+  return status == 0xF1 || status == 0xF3 ? 2 : 1;
+}
+
+/// A view of one whole message, with its status byte. It does not own the bytes.
+class Message {
+ public:
+  /// Views `bytes`, which must hold one whole message.
+  constexpr explicit Message(std::span<const std::uint8_t> bytes) noexcept : bytes_(bytes) {}
+
+  /// Every byte, from the status on; a SysEx includes its F0 and F7.
+  [[nodiscard]] constexpr std::span<const std::uint8_t> bytes() const noexcept { return bytes_; }
+  /// The first byte.
+  [[nodiscard]] constexpr std::uint8_t status() const noexcept { return at(0); }
+  /// The first data byte (key, controller, program or channel pressure), or 0 if there is none.
+  [[nodiscard]] constexpr std::uint8_t data1() const noexcept { return at(1); }
+  /// The second data byte (velocity, controller value or key pressure), or 0 if there is none.
+  [[nodiscard]] constexpr std::uint8_t data2() const noexcept { return at(2); }
+
+  /// What the message does. A note-on with velocity 0 is a NoteOff.
+  [[nodiscard]] constexpr MessageKind kind() const noexcept {
+    const auto kind = static_cast<MessageKind>(status() & 0xF0);
+    return kind == MessageKind::NoteOn && data2() == 0 ? MessageKind::NoteOff : kind;
+  }
+  /// The channel of a channel message, from 0 to 15.
+  [[nodiscard]] constexpr std::uint8_t channel() const noexcept { return status() & 0x0F; }
+  /// The controller that a control change sets.
+  [[nodiscard]] constexpr Controller controller() const noexcept { return Controller{data1()}; }
+  /// The position of a pitch bend, from 0 to 16383, with 8192 in the centre.
+  [[nodiscard]] constexpr std::uint16_t bend() const noexcept {
+    return static_cast<std::uint16_t>(data2() << 7 | data1());
+  }
+
+  /// Whether it starts a note.
+  [[nodiscard]] constexpr bool is_note_on() const noexcept { return kind() == MessageKind::NoteOn; }
+  /// Whether it ends a note, in either of the two ways.
+  [[nodiscard]] constexpr bool is_note_off() const noexcept {
+    return kind() == MessageKind::NoteOff;
+  }
+  /// Whether it is a SysEx.
+  [[nodiscard]] constexpr bool is_sysex() const noexcept { return status() == sysex_start; }
+  /// Which reset it is, if any. The one-byte system reset counts as General MIDI.
+  [[nodiscard]] SystemReset system_reset() const noexcept;
+  /// The bytes as text, such as "90 3C 64".
+  [[nodiscard]] std::string to_hex() const;
+
+ private:
+  [[nodiscard]] constexpr std::uint8_t at(std::size_t index) const noexcept {
+    return index < bytes_.size() ? bytes_[index] : std::uint8_t{0};
+  }
+
+  std::span<const std::uint8_t> bytes_;
+};
+
+/// A message of up to three bytes, held by value.
+class ShortMessage {
+ public:
+  /// A message from its bytes. Those beyond its length are ignored.
+  constexpr explicit ShortMessage(std::uint8_t status, std::uint8_t data1 = 0,
+                                  std::uint8_t data2 = 0) noexcept
+      : bytes_{status, data1, data2} {}
+  /// A channel message from its parts.
+  constexpr ShortMessage(MessageKind kind, std::uint8_t channel, std::uint8_t data1,
+                         std::uint8_t data2 = 0) noexcept
+      : bytes_{static_cast<std::uint8_t>(static_cast<unsigned>(kind) | (channel & 0x0FU)), data1,
+               data2} {}
+
+  /// Starts a note.
+  [[nodiscard]] static constexpr ShortMessage note_on(std::uint8_t channel, std::uint8_t key,
+                                                      std::uint8_t velocity) noexcept {
+    return {MessageKind::NoteOn, channel, key, velocity};
+  }
+  /// Ends a note, with the neutral release velocity of 64.
+  [[nodiscard]] static constexpr ShortMessage note_off(std::uint8_t channel,
+                                                       std::uint8_t key) noexcept {
+    return {MessageKind::NoteOff, channel, key, 64};
+  }
+  /// Sets a controller.
+  [[nodiscard]] static constexpr ShortMessage control(std::uint8_t channel, Controller controller,
+                                                      std::uint8_t value) noexcept {
+    return {MessageKind::ControlChange, channel, static_cast<std::uint8_t>(controller), value};
+  }
+  /// Selects a program.
+  [[nodiscard]] static constexpr ShortMessage program(std::uint8_t channel,
+                                                      std::uint8_t number) noexcept {
+    return {MessageKind::ProgramChange, channel, number};
+  }
+
+  /// The bytes in one word, first byte lowest, as MODM_DATA takes them.
+  [[nodiscard]] constexpr std::uint32_t packed() const noexcept {
+    return static_cast<std::uint32_t>(bytes_[0] | bytes_[1] << 8 | bytes_[2] << 16);
+  }
+  /// A view that lasts as long as this object.
+  [[nodiscard]] constexpr Message view() const noexcept {
+    return Message{std::span{bytes_.data(), message_length(bytes_[0])}};
+  }
+
+ private:
+  std::array<std::uint8_t, 3> bytes_;
+};
+
+}  // namespace mididrv

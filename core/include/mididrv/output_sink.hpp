@@ -1,0 +1,178 @@
+#pragma once
+
+#include <array>
+#include <cstddef>
+#include <cstdint>
+#include <string>
+#include <string_view>
+
+#include "mididrv/clock.hpp"
+#include "mididrv/message.hpp"
+
+namespace mididrv {
+
+/// What kind of device a sink is: the MOD_ values. All but Port count as synths.
+enum class Technology : std::uint16_t {
+  Port = 1,
+  Synth = 2,
+  SquareWaveSynth = 3,
+  FmSynth = 4,
+  Wavetable = 6,
+  SoftwareSynth = 7,
+};
+
+/// Which volume control a synth has.
+enum class VolumeControl : std::uint8_t { Absent, Mono, Stereo };
+
+/// The longest SysEx that any device is given, F0 and F7 included: 16 MiB.
+inline constexpr std::size_t max_sysex_bytes = std::size_t{16} << 20U;
+
+/// What a sink says about itself. For a port, the driver ignores the fields marked "synth".
+struct DeviceInfo {
+  std::string name{};                            ///< UTF-8. Windows shows 31 UTF-16 units of it.
+  Technology technology = Technology::Port;      ///< Decides what RESET sends.
+  std::uint16_t voices = 0;                      ///< Synth: how many voices it has.
+  std::uint16_t notes = 0;                       ///< Synth: how many notes can sound at once.
+  std::uint16_t channel_mask = 0xFFFF;           ///< Synth: bit n is set if channel n answers.
+  VolumeControl volume = VolumeControl::Absent;  ///< Synth: whether set_volume() works.
+  bool caches_patches = false;                   ///< Synth: whether cache_patches() works.
+  std::size_t sysex_limit = max_sysex_bytes;     ///< Longer SysEx are refused, never cut.
+  std::uint16_t manufacturer_id = 0xFFFF;        ///< wMid. The default means "none assigned".
+  std::uint16_t product_id = 0xFFFF;             ///< wPid. The default means "none assigned".
+  std::uint8_t version_major = 1;                ///< The driver version that Windows shows.
+  std::uint8_t version_minor = 0;                ///< Its minor part.
+};
+
+/// A device's final output level. On each side 0 is silent and 0xFFFF full.
+/// A plain value, which any thread may use.
+struct Volume {
+  std::uint16_t left = 0xFFFF;   ///< The left side, or the only one.
+  std::uint16_t right = 0xFFFF;  ///< The right side.
+
+  /// From SETVOLUME's word, 0xRRRRLLLL.
+  [[nodiscard]] static constexpr Volume from_packed(std::uint32_t word) noexcept {
+    return {static_cast<std::uint16_t>(word), static_cast<std::uint16_t>(word >> 16U)};
+  }
+  /// As GETVOLUME's word, 0xRRRRLLLL.
+  [[nodiscard]] constexpr std::uint32_t packed() const noexcept {
+    return std::uint32_t{right} << 16U | left;
+  }
+  /// Compares by value.
+  friend constexpr bool operator==(Volume, Volume) = default;
+};
+
+/// What to do with a set of patches: the MIDI_CACHE_ values.
+enum class CacheOperation : std::uint16_t {
+  LoadAll = 1,      ///< Load every one, or none.
+  LoadBestFit = 2,  ///< Load those that fit, and leave just those in the set.
+  Query = 3,        ///< Overwrite the set with what is loaded.
+  Unload = 4,       ///< Unload them.
+};
+
+/// One CACHEPATCHES or CACHEDRUMPATCHES call.
+struct CacheRequest {
+  CacheOperation operation = CacheOperation::LoadAll;  ///< What to do.
+  bool drums = false;      ///< Whether the set holds drum keys rather than programs.
+  std::uint16_t bank = 0;  ///< The bank of the programs, or the drum kit's program.
+};
+
+/// One word for each program or drum key. Bit n says that channel n uses it.
+using PatchSet = std::array<std::uint16_t, 128>;
+
+/// How opening a device went.
+struct OpenStatus {
+  /// The outcomes, with the result that the client gets.
+  enum class Kind : std::uint8_t {
+    Opened,  ///< Result::Ok
+    InUse,   ///< Result::Allocated
+    Absent,  ///< Result::NoDriver
+    Failed,  ///< Result::NotEnabled
+  };
+  Kind kind = Kind::Opened;  ///< The outcome.
+  std::string why{};         ///< The cause of a failure, for the diagnostics.
+};
+
+/// A sink's answer to output. A plain value, which any thread may use.
+struct SinkStatus {
+  /// The three answers.
+  enum class Kind : std::uint8_t { Taken, Busy, Gone };
+  Kind kind = Kind::Taken;  ///< The answer.
+  TimePoint retry_at{};     ///< When a busy sink should be asked again.
+
+  /// The sink has done it, or is certain to.
+  [[nodiscard]] static constexpr SinkStatus taken() noexcept { return {}; }
+  /// The sink did nothing. The driver asks again at `when`, with this or another message.
+  /// A sink that is still busy 2 s after the first time it named counts as gone.
+  [[nodiscard]] static constexpr SinkStatus busy_until(TimePoint when) noexcept {
+    return {Kind::Busy, when};
+  }
+  /// The device has failed. The sink gets close() and nothing else, until it is opened again.
+  [[nodiscard]] static constexpr SinkStatus gone() noexcept { return {Kind::Gone, {}}; }
+};
+
+/// The times that come with a message.
+struct Timing {
+  TimePoint due{};      ///< When it should have sounded; never after `now`.
+  TimePoint now{};      ///< The time of this call.
+  bool urgent = false;  ///< It is silence for PAUSE, STOP or RESET: skip any optional wait.
+};
+
+/// What the driver offers a sink, from the start of open() to the end of close().
+class SinkHost {
+ public:
+  /// The driver's clock, for time and threads. Any thread.
+  [[nodiscard]] virtual Clock& clock() noexcept = 0;
+  /// Passes one line of text to the driver's diagnostics. Any thread but an audio callback.
+  virtual void report(std::string_view text) noexcept = 0;
+  /// Reports `why`, and has the driver treat the device as gone without waiting for the next
+  /// message. Any thread; an audio callback only as its last act.
+  virtual void fail(std::string_view why) noexcept = 0;
+  /// Says that the sink is no longer busy, ahead of the time it named. Any thread but an audio
+  /// callback.
+  virtual void wake() noexcept = 0;
+
+ protected:
+  ~SinkHost() = default;
+};
+
+/// A MIDI device, as a Driver sees it. Only describe() and send() have to be written.
+///
+/// The driver makes one call at a time, on any thread, so a sink needs no lock. Apart from open()
+/// and close(), a call should not wait: answer "busy" instead. A sink never calls the Driver.
+/// An exception counts as a failure of the device.
+class OutputSink {
+ public:
+  /// The sink is closed by then. Any thread.
+  virtual ~OutputSink() = default;
+
+  /// Describes the device without opening anything. Called when the driver is made, and after
+  /// each open(), where only `sysex_limit` may have changed.
+  [[nodiscard]] virtual DeviceInfo describe() const = 0;
+
+  /// Takes one whole, valid message. Its bytes last only for this call.
+  [[nodiscard]] virtual SinkStatus send(Message message, const Timing& timing) = 0;
+
+  /// Opens the device for its first client. After a failure, close() is not called.
+  [[nodiscard]] virtual OpenStatus open(SinkHost& /*host*/) { return {}; }
+
+  /// Sends whatever it has taken, closes the device and ends its own threads.
+  virtual void close() {}
+
+  /// Answers "taken" once all that was sent has left the process. MOM_DONE waits for this after
+  /// a long buffer, and after a stream buffer that ends in a SysEx.
+  [[nodiscard]] virtual SinkStatus flush(TimePoint /*now*/) { return SinkStatus::taken(); }
+
+  /// Synths only: ends all sound within 20 ms and without a click, for PAUSE, STOP and RESET.
+  [[nodiscard]] virtual SinkStatus end_voices(TimePoint /*now*/) { return SinkStatus::taken(); }
+
+  /// Sets the final level, if describe() offers that: straight after open(), and at each change.
+  /// The scale is logarithmic. A mono device gets the same level on both sides.
+  virtual void set_volume(Volume /*volume*/, TimePoint /*now*/) {}
+
+  /// Does `request`, if describe() offers caching. Returns false if not everything fitted.
+  [[nodiscard]] virtual bool cache_patches(const CacheRequest& /*request*/, PatchSet& /*patches*/) {
+    return true;
+  }
+};
+
+}  // namespace mididrv

@@ -1,0 +1,23 @@
+#pragma once
+
+#include <cstdint>
+
+#include "mididrv/driver.hpp"
+
+namespace mididrv::detail {
+
+/// The kinds of instance that a message can be sent to.
+enum class Needs : std::uint8_t { Instance, InstanceEvenIfClosing, InstanceOrDevice, Stream };
+
+/// What the WinMM shim needs of a Driver beyond its public methods.
+struct DriverAccess {
+  /// The result of the checks that come before those of a message's own arguments.
+  static Result check(Driver& driver, Handle handle, Needs needs) noexcept;
+
+  /// For the end of a Windows process, when every other thread has been killed: from now on the
+  /// driver touches no sink and no thread, and STOP, RESET and CLOSE still work. Returns false if
+  /// a killed thread held a lock, in which case the driver must not be called again.
+  [[nodiscard]] static bool survive_thread_loss(Driver& driver) noexcept;
+};
+
+}  // namespace mididrv::detail

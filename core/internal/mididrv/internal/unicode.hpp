@@ -1,0 +1,25 @@
+#pragma once
+
+#include <filesystem>
+#include <string>
+#include <string_view>
+
+namespace mididrv::detail {
+
+// In both directions, whatever is not valid becomes U+FFFD.
+[[nodiscard]] std::u16string to_utf16(std::string_view utf8);
+[[nodiscard]] std::string to_utf8(std::u16string_view utf16);
+
+[[nodiscard]] bool is_utf8(std::string_view bytes);
+
+/// What fits in a WinMM device name: 31 units, without half a surrogate pair.
+[[nodiscard]] std::u16string to_device_name(std::string_view utf8);
+
+/// Folds the case of Latin, Greek and Cyrillic letters, whatever the locale.
+[[nodiscard]] std::string to_lower(std::string_view utf8);
+
+// On Windows, path::string() and path's constructor would use the ANSI code page.
+[[nodiscard]] std::string path_text(const std::filesystem::path& path);
+[[nodiscard]] std::filesystem::path path_from_text(std::string_view utf8);
+
+}  // namespace mididrv::detail

@@ -1,0 +1,67 @@
+#pragma once
+
+#include <array>
+#include <cstddef>
+#include <cstdint>
+#include <optional>
+
+#include "mididrv/message.hpp"
+
+namespace mididrv::detail {
+
+/// Follows the grammar of a MIDI byte stream without keeping any SysEx. It is a small value, so a
+/// copy can try out a buffer before that is accepted.
+class ByteScanner {
+ public:
+  enum class Step : std::uint8_t {
+    Nothing,
+    RealTime,       ///< The byte is a message by itself.
+    Short,          ///< message() is complete.
+    SysexByte,      ///< The byte belongs to a SysEx, as its F0 or as data.
+    SysexEnd,       ///< The byte closed the SysEx.
+    SysexCutShort,  ///< The byte closed the SysEx and must be fed again.
+    SysexTooLong,   ///< The rest of the SysEx will be dropped, as data with no status.
+  };
+
+  Step feed(std::uint8_t byte, std::size_t sysex_limit) noexcept;
+
+  /// The message that the last Step::Short completed.
+  [[nodiscard]] ShortMessage message() const noexcept {
+    return ShortMessage{partial_[0], partial_[1], partial_[2]};
+  }
+
+  /// The bytes of the open SysEx so far, or 0 if none is open.
+  [[nodiscard]] std::size_t sysex_length() const noexcept { return sysex_length_; }
+
+  /// Reads a packed message under the running status. Nothing if it is not valid.
+  [[nodiscard]] std::optional<ShortMessage> unpack(std::uint32_t packed) const noexcept {
+    if (!is_status(static_cast<std::uint8_t>(packed))) packed = packed << 8U | running_status_;
+    const auto status = static_cast<std::uint8_t>(packed);
+    if (!is_status(status) || status == sysex_start) return std::nullopt;
+    packed &= 0xFFFFFFU >> (8 * (3 - message_length(status)));
+    if ((packed & 0x808000U) != 0) return std::nullopt;
+    return ShortMessage{status, static_cast<std::uint8_t>(packed >> 8U),
+                        static_cast<std::uint8_t>(packed >> 16U)};
+  }
+
+  /// Leaves the state that feeding a whole message with `status` would.
+  void pass_whole_message(std::uint8_t status) noexcept {
+    if (is_real_time(status)) return;
+    running_status_ = is_channel_status(status) ? status : std::uint8_t{0};
+    partial_size_ = 0;
+    sysex_length_ = 0;
+  }
+
+  void forget_running_status() noexcept { running_status_ = 0; }
+  void forget_sysex() noexcept { sysex_length_ = 0; }
+
+ private:
+  Step feed_sysex(std::uint8_t byte, std::size_t sysex_limit) noexcept;
+
+  std::uint32_t sysex_length_ = 0;
+  std::array<std::uint8_t, 3> partial_{};
+  std::uint8_t partial_size_ = 0;
+  std::uint8_t running_status_ = 0;
+};
+
+}  // namespace mididrv::detail

@@ -1,0 +1,68 @@
+#pragma once
+
+#include <condition_variable>
+#include <cstddef>
+#include <memory>
+#include <mutex>
+#include <thread>
+
+#include "instance.hpp"
+
+namespace mididrv::detail {
+
+using Lock = std::unique_lock<std::mutex>;
+
+/// An Instance, and the delivery of its notifications. Everything here needs the device's lock,
+/// which is let go while a callback runs.
+///
+/// One thread at a time has the right to deliver. A call claims it to deliver what it raised;
+/// otherwise the client's own notifier does, so that no callback can hold up playback.
+class Client : public std::enable_shared_from_this<Client> {
+ public:
+  Client(Handle handle, const OpenOptions& options, std::mutex& device_mutex, Clock& clock,
+         HeaderRegistry& registry, const Reporter& reporter);
+
+  [[nodiscard]] Handle handle() const noexcept { return handle_; }
+  [[nodiscard]] Instance& instance() noexcept { return instance_; }
+
+  [[nodiscard]] bool is_closing() const noexcept { return closing_; }
+  void begin_closing() noexcept { closing_ = true; }
+
+  [[nodiscard]] bool is_delivering() const noexcept { return deliverer_ != std::thread::id{}; }
+  [[nodiscard]] bool is_delivering_here() const noexcept {
+    return deliverer_ == std::this_thread::get_id();
+  }
+
+  /// Takes the right to deliver, unless a callback is running.
+  [[nodiscard]] bool try_claim() noexcept;
+  /// Waits for a running callback, and takes the right to deliver for good.
+  void claim_to_close(Lock& lock) noexcept;
+  /// Delivers what is queued, and gives up the right to.
+  void deliver_and_release(Lock& lock) noexcept;
+  /// Delivers up to `most` of what is queued.
+  void deliver(Lock& lock, std::size_t most) noexcept;
+  /// Delivers Opened or Closed.
+  void announce(Lock& lock, Notification::Kind kind) noexcept;
+
+  /// Has the notifier deliver what no call is going to.
+  void wake_notifier() noexcept;
+  /// Ends the notifier's thread.
+  void end_notifier(Lock& lock) noexcept;
+  /// Forgets the notifier and any callback on another thread, as those threads have been killed.
+  void orphan() noexcept;
+
+ private:
+  void notify(Lock& lock, const Notification& notification) noexcept;
+
+  Handle handle_;
+  Callback callback_;
+  const Reporter& reporter_;
+  Instance instance_;
+  bool closing_ = false;
+  bool closer_waits_ = false;
+  std::thread::id deliverer_;
+  std::condition_variable released_;
+  std::unique_ptr<Alarm> notifier_;
+};
+
+}  // namespace mididrv::detail

@@ -1,0 +1,125 @@
+#include "immediate_queue.hpp"
+
+#include <algorithm>
+
+namespace mididrv::detail {
+namespace {
+
+/// Runs `scanner` over `bytes`. Gives the longest SysEx so far, or nothing if one is too long.
+std::optional<std::size_t> scan(ByteScanner& scanner, std::span<const std::uint8_t> bytes,
+                                std::size_t sysex_limit) noexcept {
+  using Step = ByteScanner::Step;
+  std::size_t longest = scanner.sysex_length();
+  for (const std::uint8_t byte : bytes) {
+    const Step step = scanner.feed(byte, sysex_limit);
+    if (step == Step::SysexTooLong) return std::nullopt;
+    if (step == Step::SysexCutShort) scanner.feed(byte, sysex_limit);
+    longest = std::max(longest, scanner.sysex_length());
+  }
+  return longest == 0 ? 0 : longest + 1;
+}
+
+}  // namespace
+
+Result ImmediateQueue::hold(ShortMessage message, TimePoint now) {
+  if (entries_.size() + real_time_.size() >= capacity) return Result::NotReady;
+  const std::uint8_t status = message.view().status();
+
+  if (is_real_time(status) && has_buffers()) {
+    real_time_.reserve(1);
+    real_time_.push({.due = now, .message = message});
+    return Result::Ok;
+  }
+
+  entries_.reserve(2);
+  if (scanner_.sysex_length() > 0 && !is_real_time(status)) {
+    entries_.push({.due = now, .bytes = {&sysex_end, 1}, .start = scanner_});
+  }
+  if (status != sysex_end) entries_.push({.due = now, .message = message});
+  scanner_.pass_whole_message(status);
+  return Result::Ok;
+}
+
+Result ImmediateQueue::enqueue(BufferHeader& header, TimePoint now, std::size_t sysex_limit) {
+  if (entries_.size() >= capacity) return Result::NotReady;
+  const std::span bytes{header.data, std::size_t{header.length}};
+
+  ByteScanner after = scanner_;
+  const std::optional<std::size_t> longest_sysex = scan(after, bytes, sysex_limit);
+  if (!longest_sysex) {
+    // With no status, whatever is left of that SysEx will be dropped.
+    scanner_ = {};
+    reporter_.say_sysex_too_long(sysex_limit);
+    return Result::InvalidParameter;
+  }
+
+  parser_.reserve(*longest_sysex);
+  entries_.reserve(1);
+  if (!outbox_.accept(header, BufferKind::Long, 0)) return Result::StillPlaying;
+  entries_.push({.due = now, .header = &header, .bytes = bytes, .start = scanner_});
+  scanner_ = after;
+  ++accepted_;
+  return Result::Ok;
+}
+
+void ImmediateQueue::withdraw_last(std::uint8_t old_flags) noexcept {
+  outbox_.withdraw(*entries_.back().header, old_flags);
+  entries_.drop_back();
+  --accepted_;
+}
+
+std::optional<Output> ImmediateQueue::peek(bool hold_buffers, std::size_t sysex_limit) noexcept {
+  while (true) {
+    if (real_time_is_next()) {
+      return Output::send(real_time_.front().message.view(), real_time_.front().due);
+    }
+    if (entries_.empty()) return std::nullopt;
+
+    Entry& entry = entries_.front();
+    if (entry.is_short()) return Output::send(entry.message.view(), entry.due);
+    if (entry.header != nullptr && hold_buffers) return std::nullopt;
+
+    if (!front_started_) parser_.resume_from(entry.start);
+    front_started_ = true;
+    if (const auto message = parser_.peek(entry.bytes, sysex_limit)) {
+      return Output::send(*message, entry.due);
+    }
+    if (entry.header != nullptr && front_has_sent_) return Output::flush(entry.due);
+    finish_front();
+  }
+}
+
+void ImmediateQueue::pop(const Output& output) noexcept {
+  if (real_time_is_next()) {
+    real_time_.pop();
+  } else if (entries_.front().is_short() || output.kind == Output::Kind::Flush) {
+    finish_front();
+  } else {
+    parser_.pop();
+    front_has_sent_ = true;
+  }
+}
+
+void ImmediateQueue::abandon() noexcept {
+  while (!entries_.empty()) finish_front();
+  real_time_.clear();
+  scanner_ = {};
+  parser_.clear();
+  front_started_ = false;
+  front_has_sent_ = false;
+}
+
+bool ImmediateQueue::real_time_is_next() const noexcept {
+  return !real_time_.empty() && (entries_.empty() || entries_.front().header != nullptr);
+}
+
+void ImmediateQueue::finish_front() noexcept {
+  const Entry entry = entries_.pop();
+  front_started_ = false;
+  front_has_sent_ = false;
+  if (entry.header == nullptr) return;
+  ++returned_;
+  outbox_.return_buffer(*entry.header);
+}
+
+}  // namespace mididrv::detail

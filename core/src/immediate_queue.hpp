@@ -1,0 +1,84 @@
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <optional>
+#include <span>
+
+#include "byte_scanner.hpp"
+#include "message_parser.hpp"
+#include "outbox.hpp"
+#include "output.hpp"
+#include "ring.hpp"
+
+namespace mididrv::detail {
+
+/// What an instance has sent by DATA and LONGDATA and the device has not yet taken.
+///
+/// Bytes are read twice. The scanner follows them as they are submitted, because a call's result
+/// depends on all calls before it. The parser follows them as the device takes them.
+class ImmediateQueue {
+ public:
+  /// The most messages and buffers that can wait.
+  static constexpr std::size_t capacity = std::size_t{1} << 20U;
+
+  ImmediateQueue(Outbox& outbox, const Reporter& reporter)
+      : outbox_(outbox), reporter_(reporter), parser_(reporter) {}
+
+  [[nodiscard]] bool empty() const noexcept { return entries_.empty() && real_time_.empty(); }
+  /// Long buffers are numbered from 1 as they are accepted, and come back in that order.
+  [[nodiscard]] std::uint64_t buffers_accepted() const noexcept { return accepted_; }
+  [[nodiscard]] std::uint64_t buffers_returned() const noexcept { return returned_; }
+  [[nodiscard]] bool has_buffers() const noexcept { return returned_ < accepted_; }
+
+  [[nodiscard]] std::optional<ShortMessage> unpack(std::uint32_t packed) const noexcept {
+    return scanner_.unpack(packed);
+  }
+  /// Whether `message` has nothing to wait for here, and is all that its call outputs.
+  [[nodiscard]] bool lets_past(Message message) const noexcept {
+    return empty() && scanner_.sysex_length() == 0 && message.status() != sysex_end;
+  }
+  /// Takes note of a message that went straight to the device.
+  void passed(Message message) noexcept { scanner_.pass_whole_message(message.status()); }
+
+  Result hold(ShortMessage message, TimePoint now);
+  Result enqueue(BufferHeader& header, TimePoint now, std::size_t sysex_limit);
+  /// Undoes the enqueue() that was the last change to the tail.
+  void withdraw_last(std::uint8_t old_flags) noexcept;
+
+  [[nodiscard]] std::optional<Output> peek(bool hold_buffers, std::size_t sysex_limit) noexcept;
+  /// The device has taken what peek() gave.
+  void pop(const Output& output) noexcept;
+
+  /// Returns every buffer and forgets everything else.
+  void abandon() noexcept;
+
+ private:
+  struct Entry {
+    TimePoint due{};
+    BufferHeader* header = nullptr;
+    /// What is left to parse. Null for a short message.
+    std::span<const std::uint8_t> bytes{};
+    ByteScanner start{};
+    ShortMessage message{0};
+
+    [[nodiscard]] bool is_short() const noexcept { return bytes.data() == nullptr; }
+  };
+
+  [[nodiscard]] bool real_time_is_next() const noexcept;
+  void finish_front() noexcept;
+
+  Outbox& outbox_;
+  const Reporter& reporter_;
+  ByteScanner scanner_;
+  MessageParser parser_;
+  Ring<Entry> entries_;
+  /// Real-time messages, which overtake long buffers but not the messages ahead of those.
+  Ring<Entry> real_time_;
+  std::uint64_t accepted_ = 0;
+  std::uint64_t returned_ = 0;
+  bool front_started_ = false;
+  bool front_has_sent_ = false;
+};
+
+}  // namespace mididrv::detail

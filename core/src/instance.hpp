@@ -1,0 +1,55 @@
+#pragma once
+
+#include <optional>
+
+#include "immediate_queue.hpp"
+#include "note_tracker.hpp"
+#include "outbox.hpp"
+#include "stream_player.hpp"
+
+namespace mididrv::detail {
+
+/// All the logic of one client of a device. It has no clock, thread or lock: time comes in as a
+/// value, and out come messages, notifications and the next deadline.
+class Instance {
+ public:
+  Instance(const OpenOptions& options, HeaderRegistry& registry, const Reporter& reporter);
+
+  [[nodiscard]] Outbox& outbox() noexcept { return outbox_; }
+  [[nodiscard]] ImmediateQueue& immediate() noexcept { return immediate_; }
+  [[nodiscard]] NoteTracker& notes() noexcept { return notes_; }
+  /// Null on a plain instance.
+  [[nodiscard]] StreamPlayer* stream() noexcept { return stream_ ? &*stream_ : nullptr; }
+  /// Whether long buffers wait for RESTART.
+  [[nodiscard]] bool holds_buffers() const noexcept { return paused_ && !stream_; }
+
+  /// Returns whether it was playing, in which case the caller silences it.
+  [[nodiscard]] bool pause(TimePoint now) noexcept;
+  void restart(TimePoint now) noexcept;
+  /// Does all of STOP but the silence.
+  void stop() noexcept;
+
+  /// The output that has been due the longest.
+  [[nodiscard]] std::optional<Output> peek(Turn& turn) noexcept;
+  /// The device has taken what peek() gave.
+  void pop(const Output& output) noexcept;
+  /// When peek() will have more.
+  [[nodiscard]] TimePoint next_due() const noexcept {
+    return stream_ ? stream_->next_due() : never;
+  }
+
+ private:
+  enum class Source : std::uint8_t { Damper, Immediate, Stream };
+
+  Outbox outbox_;
+  ImmediateQueue immediate_;
+  std::optional<StreamPlayer> stream_;
+  NoteTracker notes_;
+  bool paused_ = false;
+  bool restoring_dampers_ = false;
+  TimePoint restarted_at_{};
+  ShortMessage damper_{0};
+  Source source_ = Source::Immediate;
+};
+
+}  // namespace mididrv::detail

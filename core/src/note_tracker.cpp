@@ -1,0 +1,36 @@
+#include "note_tracker.hpp"
+
+#include <utility>
+
+namespace mididrv::detail {
+
+void NoteTracker::observe_pedals(Message message) noexcept {
+  // A reset lifts the damper on the device, and putting it back later would hold notes for ever.
+  if (message.kind() == MessageKind::System) {
+    if (message.system_reset() != SystemReset::NotAReset) forget_dampers();
+    return;
+  }
+  if (message.kind() != MessageKind::ControlChange) return;
+  const std::uint8_t channel = message.channel();
+  switch (message.controller()) {
+    case Controller::Damper: dampers_[channel] = {.value = message.data2()}; break;
+    case Controller::Sostenuto: notes_[channel].sostenuto = is_switch_on(message.data2()); break;
+    case Controller::ResetAllControllers: dampers_[channel] = {}; break;
+    default: break;
+  }
+}
+
+SoundingNotes NoteTracker::take_notes() noexcept {
+  for (Damper& damper : dampers_) damper.lifted = is_switch_on(damper.value);
+  return std::exchange(notes_, {});
+}
+
+std::optional<ShortMessage> NoteTracker::damper_to_restore() const noexcept {
+  for (std::uint8_t channel = 0; channel < channel_count; ++channel) {
+    const Damper& damper = dampers_[channel];
+    if (damper.lifted) return ShortMessage::control(channel, Controller::Damper, damper.value);
+  }
+  return std::nullopt;
+}
+
+}  // namespace mididrv::detail

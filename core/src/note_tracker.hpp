@@ -1,0 +1,57 @@
+#pragma once
+
+#include <array>
+#include <cstdint>
+#include <optional>
+
+#include "mididrv/message.hpp"
+
+namespace mididrv::detail {
+
+/// What one instance has left sounding on a channel.
+struct ChannelNotes {
+  std::array<std::uint8_t, key_count> counts{};
+  bool sostenuto = false;
+};
+
+using SoundingNotes = std::array<ChannelNotes, channel_count>;
+
+/// Follows an instance's output to know what would silence it, and what RESTART has to put back.
+class NoteTracker {
+ public:
+  /// Takes note of a message that the device has taken.
+  void observe(Message message) noexcept {
+    if (message.is_note_on()) {
+      std::uint8_t& count = notes_[message.channel()].counts[message.data1()];
+      if (count < max_count) ++count;
+    } else if (message.is_note_off()) {
+      std::uint8_t& count = notes_[message.channel()].counts[message.data1()];
+      if (count > 0) --count;
+    } else {
+      observe_pedals(message);
+    }
+  }
+
+  /// Hands over what sounds, for the caller to silence, and remembers which dampers that lifts.
+  [[nodiscard]] SoundingNotes take_notes() noexcept;
+
+  /// The next message that puts back a lifted damper. It stays next until it is observed.
+  [[nodiscard]] std::optional<ShortMessage> damper_to_restore() const noexcept;
+
+  void forget_dampers() noexcept { dampers_ = {}; }
+
+ private:
+  static constexpr std::uint8_t max_count = 8;
+
+  struct Damper {
+    std::uint8_t value = 0;
+    bool lifted = false;
+  };
+
+  void observe_pedals(Message message) noexcept;
+
+  SoundingNotes notes_{};
+  std::array<Damper, channel_count> dampers_{};
+};
+
+}  // namespace mididrv::detail

@@ -1,0 +1,87 @@
+#include "outbox.hpp"
+
+#include <algorithm>
+#include <span>
+
+#include "header_flags.hpp"
+
+namespace mididrv::detail {
+
+bool Outbox::accept(BufferHeader& header, BufferKind kind, std::size_t positions) {
+  if (listener_) queue_.reserve(promised_ + positions + 1);
+  if (!registry_.add(header)) return false;
+  promised_ += positions + 1;
+  if (kind == BufferKind::Stream) {
+    change_flags(header, {HeaderFlag::InQueue, HeaderFlag::IsStream}, {HeaderFlag::Done});
+  } else {
+    change_flags(header, {HeaderFlag::InQueue}, {HeaderFlag::Done, HeaderFlag::IsStream});
+  }
+  return true;
+}
+
+void Outbox::withdraw(BufferHeader& header, std::uint8_t old_flags) noexcept {
+  --promised_;
+  registry_.remove(header);
+  flag_byte(header).store(old_flags, std::memory_order_release);
+}
+
+void Outbox::raise_position(BufferHeader& header, std::uint32_t offset) noexcept {
+  if (!listener_) header.offset = offset;
+  push({&header, offset, Kind::Position});
+}
+
+void Outbox::return_buffer(BufferHeader& header) noexcept {
+  mark_done(header);
+  push({&header, 0, Kind::Done});
+}
+
+void Outbox::return_after_positions(BufferHeader& header, std::size_t unused_positions) noexcept {
+  release(unused_positions);
+  if (blockers_ == 0 && !delivering_position_) {
+    return_buffer(header);
+  } else {
+    push({&header, 0, Kind::DoneWhenReached});
+  }
+}
+
+void Outbox::drop_positions() noexcept {
+  for (std::size_t left = queue_.size(); left > 0; --left) {
+    const Entry entry = queue_.pop();
+    if (entry.kind != Kind::Position) queue_.push(entry);
+  }
+  // The buffers that only now come back go behind all that already have.
+  const auto is_done = [](const Entry& entry) { return entry.kind == Kind::Done; };
+  const std::span<Entry> entries = queue_.in_one_piece();
+  const auto waiting = std::stable_partition(entries.begin(), entries.end(), is_done);
+  std::for_each(waiting, entries.end(), [this](Entry& entry) {
+    mark_done(*entry.header);
+    entry.kind = Kind::Done;
+  });
+  blockers_ = 0;
+  delivering_position_ = false;
+}
+
+Notification Outbox::begin_delivery(Handle handle) noexcept {
+  const Entry entry = queue_.pop();
+  if (entry.kind != Kind::Done) --blockers_;
+  if (entry.kind == Kind::DoneWhenReached) mark_done(*entry.header);
+  delivering_position_ = entry.kind == Kind::Position;
+  if (!delivering_position_) return {Notification::Kind::Done, handle, entry.header};
+  entry.header->offset = entry.offset;
+  return {Notification::Kind::Position, handle, entry.header};
+}
+
+void Outbox::push(const Entry& entry) noexcept {
+  --promised_;
+  if (!listener_) return;
+  queue_.push(entry);
+  if (entry.kind != Kind::Done) ++blockers_;
+}
+
+void Outbox::mark_done(BufferHeader& header) noexcept {
+  // In this order, as the client may send the header again the moment it shows DONE.
+  registry_.remove(header);
+  change_flags(header, {HeaderFlag::Done}, {HeaderFlag::InQueue});
+}
+
+}  // namespace mididrv::detail

@@ -1,0 +1,63 @@
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <optional>
+
+#include "header_registry.hpp"
+#include "mididrv/driver.hpp"
+#include "ring.hpp"
+
+namespace mididrv::detail {
+
+enum class BufferKind : std::uint8_t { Long, Stream };
+
+/// Keeps account of one instance's buffers, from accepting each to its MOM_DONE, and queues the
+/// notifications that it is owed. Room for those is set aside on accepting, so none can be lost.
+class Outbox {
+ public:
+  /// With no `listener`, headers are updated as usual but nothing is queued.
+  Outbox(HeaderRegistry& registry, bool listener) : registry_(registry), listener_(listener) {}
+
+  /// Marks `header` as queued, with room for `positions` callbacks. It may throw, changing
+  /// nothing, and returns false if the header is in a queue already.
+  [[nodiscard]] bool accept(BufferHeader& header, BufferKind kind, std::size_t positions);
+  /// Undoes accept() for a long buffer, whose flags were `old_flags`.
+  void withdraw(BufferHeader& header, std::uint8_t old_flags) noexcept;
+
+  void raise_position(BufferHeader& header, std::uint32_t offset) noexcept;
+  /// Sets DONE and raises MOM_DONE.
+  void return_buffer(BufferHeader& header) noexcept;
+  /// Returns a stream buffer as soon as every position callback raised so far has been delivered.
+  void return_after_positions(BufferHeader& header, std::size_t unused_positions) noexcept;
+  /// Drops the undelivered position callbacks, and returns the buffers that waited for them.
+  void drop_positions() noexcept;
+  /// Gives up the room for position callbacks that will not be raised.
+  void release(std::size_t positions) noexcept { promised_ -= positions; }
+
+  [[nodiscard]] std::size_t size() const noexcept { return queue_.size(); }
+  /// Takes the next notification, doing what must happen just before it is delivered.
+  [[nodiscard]] Notification begin_delivery(Handle handle) noexcept;
+  void end_delivery() noexcept { delivering_position_ = false; }
+
+ private:
+  enum class Kind : std::uint8_t { Position, Done, DoneWhenReached };
+  struct Entry {
+    BufferHeader* header = nullptr;
+    std::uint32_t offset = 0;
+    Kind kind = Kind::Done;
+  };
+
+  void push(const Entry& entry) noexcept;
+  void mark_done(BufferHeader& header) noexcept;
+
+  HeaderRegistry& registry_;
+  bool listener_;
+  Ring<Entry> queue_;
+  std::size_t promised_ = 0;
+  /// The entries that a stream buffer's return has to wait behind: all but Kind::Done.
+  std::size_t blockers_ = 0;
+  bool delivering_position_ = false;
+};
+
+}  // namespace mididrv::detail

@@ -1,0 +1,62 @@
+#include "silence.hpp"
+
+namespace mididrv::detail {
+
+void Silence::add(const SoundingNotes& notes, SilenceExtras extras, TimePoint now) noexcept {
+  for (std::size_t channel = 0; channel < channel_count; ++channel) {
+    const std::size_t first = channel * steps_per_channel;
+    for (std::size_t key = 0; key < key_count; ++key) {
+      const std::uint8_t count = notes[channel].counts[key];
+      owed_[first + key] = static_cast<std::uint16_t>(owed_[first + key] + count);
+      if (extras.sweep_all_keys && count == 0) {
+        owed_[first_sweep_step + channel * key_count + key] = 1;
+      }
+    }
+    owed_[first + damper_step] = 1;
+    if (notes[channel].sostenuto) owed_[first + sostenuto_step] = 1;
+    if (extras.reset_controllers) owed_[first_reset_step + channel] = 1;
+  }
+  // Voices end before the controllers reset, or a note muted by expression would flare up.
+  if (extras.end_voices) owed_[end_voices_step] = 1;
+  due_ = now;
+  step_ = 0;
+  skip_finished_steps();
+}
+
+Output Silence::peek() noexcept {
+  if (step_ == end_voices_step) return {.kind = Output::Kind::EndVoices, .due = due_};
+  current_ = message_of(step_);
+  return Output::send(current_.view(), due_);
+}
+
+void Silence::pop() noexcept {
+  --owed_[step_];
+  skip_finished_steps();
+}
+
+void Silence::clear() noexcept {
+  owed_ = {};
+  step_ = step_count;
+}
+
+ShortMessage Silence::message_of(std::size_t step) noexcept {
+  const auto byte = [](std::size_t value) { return static_cast<std::uint8_t>(value); };
+  if (step >= first_sweep_step) {
+    const std::size_t index = step - first_sweep_step;
+    return ShortMessage::note_off(byte(index / key_count), byte(index % key_count));
+  }
+  if (step >= first_reset_step) {
+    return ShortMessage::control(byte(step - first_reset_step), Controller::ResetAllControllers, 0);
+  }
+  const std::uint8_t channel = byte(step / steps_per_channel);
+  const std::size_t index = step % steps_per_channel;
+  if (index == damper_step) return ShortMessage::control(channel, Controller::Damper, 0);
+  if (index == sostenuto_step) return ShortMessage::control(channel, Controller::Sostenuto, 0);
+  return ShortMessage::note_off(channel, byte(index));
+}
+
+void Silence::skip_finished_steps() noexcept {
+  while (step_ < step_count && owed_[step_] == 0) ++step_;
+}
+
+}  // namespace mididrv::detail

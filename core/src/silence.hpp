@@ -1,0 +1,53 @@
+#pragma once
+
+#include <array>
+#include <bitset>
+#include <cstddef>
+#include <cstdint>
+#include <optional>
+
+#include "note_tracker.hpp"
+#include "output.hpp"
+
+namespace mididrv::detail {
+
+/// What follows the note-offs and pedal-offs that every silence starts with.
+struct SilenceExtras {
+  bool end_voices = false;
+  bool reset_controllers = false;
+  bool sweep_all_keys = false;
+};
+
+/// The silence that a device is still owed. It has a fixed size, so that STOP cannot run out of
+/// memory, and a second silence merges into one that a slow device has not finished.
+class Silence {
+ public:
+  void add(const SoundingNotes& notes, SilenceExtras extras, TimePoint now) noexcept;
+  [[nodiscard]] bool empty() const noexcept { return step_ == step_count; }
+  /// The next step. There must be one.
+  [[nodiscard]] Output peek() noexcept;
+  void pop() noexcept;
+  void clear() noexcept;
+
+ private:
+  // The steps in order: each channel's keys and two pedals, then the extras.
+  static constexpr std::size_t damper_step = key_count;
+  static constexpr std::size_t sostenuto_step = key_count + 1;
+  static constexpr std::size_t steps_per_channel = key_count + 2;
+  static constexpr std::size_t end_voices_step = channel_count * steps_per_channel;
+  static constexpr std::size_t first_reset_step = end_voices_step + 1;
+  static constexpr std::size_t first_sweep_step = first_reset_step + channel_count;
+  static constexpr std::size_t step_count =
+      first_sweep_step + std::size_t{channel_count} * key_count;
+
+  [[nodiscard]] static ShortMessage message_of(std::size_t step) noexcept;
+  void skip_finished_steps() noexcept;
+
+  /// How many times each step is still to be done.
+  std::array<std::uint16_t, step_count> owed_{};
+  std::size_t step_ = step_count;
+  TimePoint due_{};
+  ShortMessage current_{0};
+};
+
+}  // namespace mididrv::detail

@@ -1,0 +1,119 @@
+#pragma once
+
+#include <algorithm>
+#include <atomic>
+#include <cstdint>
+#include <functional>
+#include <memory>
+
+#include "mididrv/driver.hpp"
+#include "output.hpp"
+#include "reporter.hpp"
+
+namespace mididrv::detail {
+
+/// The driver's side of a sink. It keeps exceptions in, knows whether the sink is busy or gone,
+/// and owns the timer that wakes the device.
+class SinkLink final : public SinkHost {
+ public:
+  SinkLink(std::shared_ptr<OutputSink> sink, Clock& clock, const Reporter& reporter,
+           std::function<void()> on_timer);
+
+  // These two may be slow, so they run without the device's lock, while the link is not usable.
+  Result open();
+  void close() noexcept;
+
+  // The rest needs the device's lock.
+
+  /// Makes a newly opened sink usable.
+  void activate() noexcept;
+  /// Ends all use of the sink, ahead of close().
+  void deactivate() noexcept { state_ = State::Closed; }
+  /// Forgets the sink and the timer for good, as their threads have been killed.
+  void orphan() noexcept;
+
+  [[nodiscard]] bool is_usable() const noexcept {
+    return state_ == State::Usable && !failed_.load(std::memory_order_relaxed);
+  }
+  [[nodiscard]] bool is_gone() const noexcept { return state_ == State::Usable && !is_usable(); }
+  [[nodiscard]] std::size_t sysex_limit() const noexcept { return sysex_limit_; }
+  /// When a busy sink will be asked again.
+  [[nodiscard]] TimePoint retry_at() const noexcept { return retry_at_; }
+  /// How much the sink has taken, which shows whether it makes progress.
+  [[nodiscard]] std::uint64_t taken_count() const noexcept { return taken_count_; }
+
+  /// Returns whether the sink took `output`. A busy sink is not asked before its time.
+  [[nodiscard]] bool offer(const Output& output, TimePoint now, bool urgent) noexcept {
+    if (now < retry_at_ && !woken_.exchange(false)) return false;
+    const SinkStatus status = ask(output, now, urgent);
+    if (status.kind != SinkStatus::Kind::Taken) {
+      refused(status, now);
+      return false;
+    }
+    ++taken_count_;
+    forget_stall();
+    return true;
+  }
+  /// Has the next offer() ask even a busy sink.
+  void cut_in(TimePoint now) noexcept { retry_at_ = std::min(retry_at_, now); }
+  /// Nothing is waiting for the sink any more.
+  void forget_stall() noexcept {
+    retry_at_ = at_once;
+    give_up_at_ = never;
+  }
+
+  void set_volume(Volume volume) noexcept;
+  /// Returns whether everything fitted. It may throw.
+  [[nodiscard]] bool cache_patches(const CacheRequest& request, PatchSet& patches);
+
+  void set_timer(TimePoint when) noexcept;
+  /// The timer's task has started, so the timer is off.
+  void timer_fired() noexcept { timer_set_to_ = never; }
+
+  [[nodiscard]] Clock& clock() noexcept override { return clock_; }
+  void report(std::string_view text) noexcept override { reporter_.say(text); }
+  void fail(std::string_view why) noexcept override;
+  void wake() noexcept override;
+
+ private:
+  enum class State : std::uint8_t { Closed, Usable, Orphaned };
+
+  [[nodiscard]] SinkStatus ask(const Output& output, TimePoint now, bool urgent) noexcept {
+    try {
+      if (output.kind == Output::Kind::Send) {
+        return sink_->send(output.message, {.due = output.due, .now = now, .urgent = urgent});
+      }
+      return output.kind == Output::Kind::Flush ? sink_->flush(now) : sink_->end_voices(now);
+    } catch (...) {
+      fail_by_exception();
+      return SinkStatus::gone();
+    }
+  }
+  void refused(SinkStatus status, TimePoint now) noexcept;
+  void fail_by_exception() noexcept;
+  Result open_sink();
+  void ring_now() noexcept;
+
+  std::shared_ptr<OutputSink> sink_;
+  Clock& clock_;
+  const Reporter& reporter_;
+  std::function<void()> on_timer_;
+  std::unique_ptr<Alarm> timer_;
+  TimePoint timer_set_to_ = never;
+
+  State state_ = State::Closed;
+  bool sink_is_open_ = false;
+  std::size_t sysex_limit_ = max_sysex_bytes;
+  /// What open() found. It becomes `sysex_limit_` under the lock.
+  std::size_t opened_sysex_limit_ = max_sysex_bytes;
+  TimePoint retry_at_ = at_once;
+  TimePoint give_up_at_ = never;
+  std::uint64_t taken_count_ = 0;
+
+  // Set by the sink's own threads.
+  std::atomic<bool> failed_ = false;
+  std::atomic<bool> woken_ = false;
+  std::atomic<bool> rung_ = false;
+};
+
+}  // namespace mididrv::detail

@@ -1,0 +1,82 @@
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <optional>
+#include <span>
+#include <vector>
+
+#include "message_parser.hpp"
+#include "outbox.hpp"
+#include "output.hpp"
+#include "ring.hpp"
+#include "stream_event.hpp"
+#include "timeline.hpp"
+
+namespace mididrv::detail {
+
+/// What one round of playing may do.
+struct Turn {
+  TimePoint now{};
+  std::size_t sysex_limit = 0;
+  /// Bounds the round, so that a backlog of events cannot keep other calls out.
+  std::size_t events_left = 0;
+};
+
+/// Plays an instance's stream buffers along its timeline.
+class StreamPlayer {
+ public:
+  StreamPlayer(Outbox& outbox, const Reporter& reporter, std::vector<std::uint32_t> stream_ids);
+
+  [[nodiscard]] Timeline& timeline() noexcept { return timeline_; }
+  /// The delta of the next event, if one is queued.
+  [[nodiscard]] Timeline::Delta next_delta() noexcept;
+
+  /// Whether a header's sizes and events make a playable buffer: the number of its position
+  /// callbacks if so.
+  [[nodiscard]] static std::optional<std::size_t> check(const BufferHeader& header) noexcept;
+  Result enqueue(BufferHeader& header, std::size_t positions, TimePoint now);
+
+  /// Acts on the events that are due, up to one that has something for the device.
+  [[nodiscard]] std::optional<Output> peek(Turn& turn) noexcept;
+  /// The device has taken what peek() gave.
+  void pop(const Output& output) noexcept;
+  /// When the event at which the last peek() stopped is due.
+  [[nodiscard]] TimePoint next_due() const noexcept { return next_due_; }
+
+  /// Returns every buffer, and stops and rewinds.
+  void abandon() noexcept;
+
+ private:
+  struct Buffer {
+    BufferHeader* header = nullptr;
+    std::span<const std::uint8_t> unplayed{};
+    std::uint32_t offset = 0;
+    std::uint32_t positions_left = 0;
+  };
+
+  /// Returns false if the front buffer's next event has to wait.
+  bool play_next_event(Turn& turn) noexcept;
+  void act_on(const StreamEvent& event, Buffer& buffer) noexcept;
+  void consume(Buffer& buffer, std::size_t bytes) noexcept;
+  void return_front() noexcept;
+  [[nodiscard]] bool plays(std::uint32_t stream_id) const noexcept;
+
+  Outbox& outbox_;
+  const Reporter& reporter_;
+  std::vector<std::uint32_t> stream_ids_;
+  Timeline timeline_;
+  Ring<Buffer> buffers_;
+  std::size_t buffers_with_events_ = 0;
+  TimePoint next_due_ = never;
+
+  // The event being output.
+  MessageParser parser_;
+  std::span<const std::uint8_t> input_;
+  ShortMessage short_event_{0};
+  TimePoint event_due_{};
+  bool in_long_event_ = false;
+  bool needs_flush_ = false;
+};
+
+}  // namespace mididrv::detail

@@ -1,0 +1,2 @@
+mididrv_component(testing src/manual_clock.cpp src/recording_sink.cpp)
+target_link_libraries(mididrv_testing PUBLIC mididrv::core)

@@ -1,0 +1,5 @@
+if(NOT TARGET mididrv_synth OR NOT TARGET mididrv_rtmidi)
+  message(STATUS "mididrv: the player needs both backends, so it is left out")
+  return()
+endif()
+add_subdirectory(play)

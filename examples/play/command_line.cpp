@@ -1,0 +1,132 @@
+#include "command_line.hpp"
+
+#include <CLI/App.hpp>
+#include <CLI/Config.hpp>
+#include <CLI/Formatter.hpp>
+#include <algorithm>
+#include <charconv>
+#include <cmath>
+#include <map>
+#include <string_view>
+
+#include "messages.hpp"
+
+namespace play {
+namespace {
+
+using mididrv::rtmidi::Api;
+
+std::filesystem::path path_of(const std::string& utf8) {
+  return std::u8string{utf8.begin(), utf8.end()};
+}
+
+template <typename Number, typename... Base>
+std::optional<Number> whole_text_as(std::string_view text, Base... base) {
+  Number value{};
+  const auto [end, error] = std::from_chars(text.data(), text.data() + text.size(), value, base...);
+  const bool is_whole = error == std::errc{} && end == text.data() + text.size();
+  return is_whole ? std::optional{value} : std::nullopt;
+}
+
+mididrv::Volume volume_of(std::string_view text) {
+  if (text.starts_with("0x") || text.starts_with("0X")) {
+    if (const auto word = whole_text_as<std::uint32_t>(text.substr(2), 16)) {
+      return mididrv::Volume::from_packed(*word);
+    }
+  } else {
+    const auto percent = whole_text_as<double>(text.substr(0, text.size() - (text.ends_with('%') ? 1 : 0)));
+    if (percent && *percent >= 0 && *percent <= 100) {
+      const auto level = static_cast<std::uint16_t>(std::lround(*percent * 0xFFFF / 100));
+      return {level, level};
+    }
+  }
+  throw CLI::ValidationError(
+      "--volume", "'" + std::string{text} + "' is neither 0xRRRRLLLL nor a percentage from 0 to 100");
+}
+
+/// An option whose text goes to `use`.
+template <typename Use>
+CLI::Option* add_text(CLI::App& app, const char* name, const char* kind, const char* help, Use use) {
+  return app.add_option_function<std::string>(name, use, help)->type_name(kind);
+}
+
+void add_port_options(CLI::App& app, Options& options) {
+  const auto choose = [&options](const std::string& text) {
+    if (text.empty()) throw CLI::ValidationError("--port", "the name is empty");
+    options.to_port = true;
+    options.port.index = whole_text_as<std::uint32_t>(text);
+    if (!options.port.index) options.port.name = text;
+  };
+  const auto create = [&options](const std::string& text) {
+    options.to_port = options.port.is_virtual = true;
+    options.port.name = text;
+  };
+  const auto set_gap = [&options](int milliseconds) {
+    options.port.sysex_gap = std::chrono::milliseconds{milliseconds};
+  };
+  const auto set_api = [&options](const std::string& text) {
+    const std::map<std::string, Api> apis{
+        {"alsa", Api::Alsa}, {"jack", Api::Jack}, {"winmm", Api::WinMM}, {"coremidi", Api::CoreMidi}};
+    options.port.api = apis.at(text);
+  };
+
+  app.add_flag("--list", options.list, "Show the devices");
+  add_text(app, "--port", "NAME", "Play to a port: its name, a part of that, or its number", choose)
+      ->excludes("--wav", "--dump");
+  add_text(app, "--virtual-port", "NAME", "Create a port and play to it", create)
+      ->excludes("--wav", "--dump", "--port");
+  add_text(app, "--api", "API", "Look for ports only here", set_api)
+      ->transform(CLI::IsMember({"alsa", "jack", "winmm", "coremidi"}, CLI::ignore_case));
+  app.add_option_function<int>("--sysex-gap", set_gap, "Milliseconds to wait after each SysEx")
+      ->check(CLI::Range(0, 1000));
+  app.add_flag("--cable-speed", options.port.cable_speed, "Send no faster than 31,250 baud");
+}
+
+void add_options(CLI::App& app, Options& options) {
+  namespace synth = mididrv::synth;
+  app.set_version_flag("--version", "mididrv-play " MIDIDRV_VERSION);
+  add_text(app, "file", "FILE", "A .mid or .rmi file of up to 256 MiB",
+           [&options](const std::string& text) { options.file = path_of(text); });
+  app.add_flag("--loop", options.loop, "Repeat until quit");
+  add_text(app, "--volume", "LEVEL", "0xRRRRLLLL, or a percentage",
+           [&options](const std::string& text) { options.volume = volume_of(text); });
+
+  add_text(app, "--wav", "OUT", "Render to a 16-bit stereo WAV file, as fast as possible",
+           [&options](const std::string& text) { options.wav = path_of(text); });
+  app.add_option("--rate", options.sample_rate, "The WAV file's sample rate (48000)")
+      ->check(CLI::Range(synth::min_sample_rate, synth::max_sample_rate))
+      ->needs("--wav");
+  app.add_option("--max-minutes", options.max_minutes, "The longest song to render (60)")
+      ->needs("--wav");
+  app.add_flag("--dump", options.dump, "Print what a port would get, with times in microseconds")
+      ->excludes("--wav");
+
+  add_text(app, "--soundfont", "FILE", "Play a SoundFont 2 bank instead of the built-in one",
+           [&options](const std::string& text) { options.soundfont = path_of(text); });
+  app.add_option("--voices", options.synth.voices, "How many voices can sound at once (256)")
+      ->check(CLI::Range(1, int{synth::max_wavetable_voices}));
+  app.add_flag_callback(
+      "--no-effects", [&options] { options.synth.effects = false; }, "No reverb or chorus");
+  add_port_options(app, options);
+}
+
+}  // namespace
+
+std::variant<Options, int> parse_command_line(std::vector<std::string> arguments) {
+  Options options;
+  CLI::App app{"Plays a MIDI file through the mididrv driver.", "mididrv-play"};
+  app.allow_windows_style_options(false);
+  add_options(app, options);
+  try {
+    std::ranges::reverse(arguments);
+    app.parse(arguments);
+    if (options.file.empty() && !options.list) throw CLI::RequiredError("a MIDI file");
+  } catch (const CLI::ParseError& error) {
+    if (error.get_exit_code() == 0) return app.exit(error);
+    complain(std::string{error.what()} + " (see --help)");
+    return 2;
+  }
+  return options;
+}
+
+}  // namespace play

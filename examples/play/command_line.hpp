@@ -1,0 +1,37 @@
+#pragma once
+
+#include <filesystem>
+#include <optional>
+#include <string>
+#include <variant>
+#include <vector>
+
+#include "mididrv/rtmidi/port.hpp"
+#include "mididrv/synth/audio_output.hpp"
+#include "mididrv/synth/wavetable.hpp"
+
+namespace play {
+
+struct Options {
+  std::filesystem::path file;
+  bool list = false;
+  bool dump = false;
+  bool loop = false;
+  std::optional<mididrv::Volume> volume;
+
+  std::optional<std::filesystem::path> wav;
+  std::uint32_t sample_rate = mididrv::synth::default_sample_rate;
+  std::uint32_t max_minutes = 60;
+
+  std::optional<std::filesystem::path> soundfont;
+  mididrv::synth::WavetableOptions synth;
+
+  bool to_port = false;
+  mididrv::rtmidi::PortOptions port;
+};
+
+/// The options, or the exit code after help or an error has been printed. `arguments` are UTF-8,
+/// without the program's name.
+[[nodiscard]] std::variant<Options, int> parse_command_line(std::vector<std::string> arguments);
+
+}  // namespace play

@@ -1,0 +1,166 @@
+#include "midi_file.hpp"
+
+#include <algorithm>
+#include <cerrno>
+#include <fstream>
+#include <stdexcept>
+#include <system_error>
+
+namespace play {
+namespace {
+
+using namespace std::string_view_literals;
+
+constexpr std::size_t chunk_head = 8;
+constexpr std::size_t not_found = std::string_view::npos;
+constexpr std::string_view end_of_track = "\xFF\x2F\x00"sv;
+// Wrappers such as MacBinary put a little before the header.
+constexpr std::size_t most_leading_bytes = 4096;
+
+std::string_view as_text(Bytes bytes) {
+  return {reinterpret_cast<const char*>(bytes.data()), bytes.size()};
+}
+
+std::uint32_t big_endian(Bytes bytes) {
+  std::uint32_t value = 0;
+  for (const std::uint8_t byte : bytes) value = value << 8U | byte;
+  return value;
+}
+
+/// The file within a RIFF .rmi, or `file` itself.
+Bytes unwrap_riff(Bytes file) {
+  if (!as_text(file).starts_with("RIFF") || file.size() < 12) return file;
+  if (as_text(file).substr(8, 4) != "RMID") {
+    throw std::runtime_error("it is a RIFF file, but not a MIDI one");
+  }
+  for (Bytes rest = file.subspan(12); rest.size() >= chunk_head;) {
+    const std::uint64_t size = big_endian(std::array{rest[7], rest[6], rest[5], rest[4]});
+    const bool is_data = as_text(rest).starts_with("data");
+    rest = rest.subspan(chunk_head);
+    if (is_data) {
+      // The stated size counts only where another chunk follows it, as writers get it wrong.
+      const std::string_view after = as_text(rest).substr(
+          static_cast<std::size_t>(std::min<std::uint64_t>(size + size % 2, rest.size())));
+      const bool is_right =
+          after.starts_with("LIST") || after.starts_with("DISP") || after.starts_with("RIFF");
+      return is_right || after.empty() ? rest.first(std::min<std::size_t>(size, rest.size())) : rest;
+    }
+    rest = rest.subspan(static_cast<std::size_t>(std::min<std::uint64_t>(size + size % 2, rest.size())));
+  }
+  return file;
+}
+
+/// How much of `rest` belongs to a track whose header says `stated`.
+std::size_t true_track_length(std::string_view rest, std::size_t stated) {
+  const std::string_view body = rest.substr(0, stated);
+  // A length that is too great can swallow the next tracks.
+  const std::size_t swallowed = body.find("\xFF\x2F\x00MTrk"sv);
+  if (swallowed != not_found) return swallowed + end_of_track.size();
+
+  const std::string_view after = rest.substr(body.size());
+  const bool is_plausible = body.ends_with(end_of_track) || after.empty() || after.starts_with("MTrk");
+  if (stated <= rest.size() && is_plausible) return stated;
+
+  const std::string_view up_to_next = rest.substr(0, rest.find("MTrk"));
+  const std::size_t last_end = up_to_next.rfind(end_of_track);
+  if (last_end != not_found) return last_end + end_of_track.size();
+  return after.starts_with("MThd") || up_to_next.size() == rest.size() ? body.size()
+                                                                       : up_to_next.size();
+}
+
+bool is_chunk_of_another_kind(Bytes rest) {
+  const auto is_printable = [](std::uint8_t byte) { return byte >= ' ' && byte <= '~'; };
+  return std::ranges::all_of(rest.first(4), is_printable) &&
+         big_endian(rest.subspan(4, 4)) <= rest.size() - chunk_head;
+}
+
+std::vector<Bytes> tracks_in(Bytes rest, const Warn& warn) {
+  std::vector<Bytes> tracks;
+  while (rest.size() >= chunk_head && !as_text(rest).starts_with("MThd")) {
+    const std::size_t stated = big_endian(rest.subspan(4, 4));
+    if (as_text(rest).starts_with("MTrk")) {
+      rest = rest.subspan(chunk_head);
+      const std::size_t length = true_track_length(as_text(rest), stated);
+      if (length != stated) warn("a track's stated length is wrong");
+      if (tracks.size() == max_tracks) throw std::runtime_error("it has over 65535 tracks");
+      tracks.push_back(rest.first(length));
+      rest = rest.subspan(length);
+    } else if (as_text(rest.first(chunk_head - 1)).find("MTrk") == not_found &&
+               is_chunk_of_another_kind(rest)) {
+      rest = rest.subspan(chunk_head + stated);
+    } else if (const std::size_t next = as_text(rest).find("MTrk"); next != not_found) {
+      warn("there are stray bytes between the tracks");
+      rest = rest.subspan(next);
+    } else {
+      break;
+    }
+  }
+  if (!rest.empty()) warn("there are extra bytes after the last track");
+  return tracks;
+}
+
+}  // namespace
+
+std::vector<std::uint8_t> read_file(const std::filesystem::path& path) {
+  constexpr const char* too_large = "it is over the limit of 256 MiB";
+  std::error_code error;
+  if (std::filesystem::is_directory(path, error)) throw std::runtime_error("it is a folder");
+  const std::uintmax_t size = std::filesystem::file_size(path, error);
+  if (!error && size > max_file_bytes) throw std::runtime_error(too_large);
+
+  errno = 0;
+  std::ifstream stream(path, std::ios::binary);
+  std::vector<std::uint8_t> bytes;
+  // A pipe has no size, so read until the end.
+  std::size_t step = error ? 65'536 : static_cast<std::size_t>(size) + 1;
+  while (stream) {
+    const std::size_t have = bytes.size();
+    bytes.resize(std::min(have + step, max_file_bytes + 1));
+    stream.read(reinterpret_cast<char*>(&bytes[have]),
+                static_cast<std::streamsize>(bytes.size() - have));
+    bytes.resize(have + static_cast<std::size_t>(stream.gcount()));
+    if (bytes.size() > max_file_bytes) throw std::runtime_error(too_large);
+    step = bytes.size() + 1;
+  }
+  if (!stream.eof()) throw std::runtime_error(std::generic_category().message(errno != 0 ? errno : EIO));
+  return bytes;
+}
+
+MidiFile find_tracks(Bytes file, const Warn& warn) {
+  if (file.empty()) throw std::runtime_error("it is empty, not a MIDI file");
+  file = unwrap_riff(file);
+  const std::size_t start = as_text(file).substr(0, most_leading_bytes).find("MThd");
+  // The high bytes of the header's length are zeros, which rules out text that mentions it.
+  if (start == not_found || (start > 0 && as_text(file).substr(start + 4, 2) != "\0\0"sv)) {
+    throw std::runtime_error("it is not a MIDI file: there is no MThd header");
+  }
+  file = file.subspan(start);
+  constexpr std::size_t header_bytes = chunk_head + 6;
+  if (file.size() < header_bytes) throw std::runtime_error("its MIDI header is cut short");
+
+  const std::uint32_t format = big_endian(file.subspan(8, 2));
+  const std::uint32_t stated_tracks = big_endian(file.subspan(10, 2));
+  MidiFile midi{{static_cast<std::uint16_t>(big_endian(file.subspan(12, 2)))}, format == 2, {}};
+  if (!midi.division.is_valid()) {
+    throw std::runtime_error("its time division is zero or has an unknown SMPTE rate");
+  }
+
+  // A longer header is allowed, but a wrong length is more common.
+  std::size_t length = header_bytes;
+  if (const std::size_t stated = big_endian(file.subspan(4, 4)); stated != 6) {
+    const bool is_right = stated > 6 && stated <= file.size() - chunk_head &&
+                          !as_text(file).substr(header_bytes).starts_with("MTrk");
+    is_right ? void(length = chunk_head + stated) : warn("the header's stated length is wrong");
+  }
+  midi.tracks = tracks_in(file.subspan(length), warn);
+  if (midi.tracks.empty() && stated_tracks > 0) throw std::runtime_error("it has no MIDI track");
+
+  if (start > 0) warn("there are extra bytes before the header");
+  if (midi.tracks.size() != stated_tracks) warn("the header's track count is wrong");
+  if (format > 2 || (format == 0 && midi.tracks.size() > 1)) {
+    warn("the header's format is wrong; the tracks play together");
+  }
+  return midi;
+}
+
+}  // namespace play

@@ -1,0 +1,76 @@
+#include "song_reader.hpp"
+
+#include <algorithm>
+#include <functional>
+
+namespace play {
+
+SongReader::SongReader(const MidiFile& file, std::optional<RestLimit> rest_limit, Warn warn)
+    : file_(file), rest_limit_(rest_limit), warn_(std::move(warn)) {
+  if (!warn_) warn_ = [](std::string_view) {};
+  const std::size_t together = file.sequential ? 1 : file.tracks.size();
+  while (tracks_.size() < std::min(together, file.tracks.size())) open_track(0);
+  advance();
+}
+
+void SongReader::advance() {
+  const std::uint64_t previous_tick = event_.tick;
+  event_ = next_in_file();
+  std::uint64_t rest = event_.tick - std::exchange(file_tick_, event_.tick);
+  if (rest_limit_ && static_cast<double>(rest) * tick_length() > rest_limit_->longest) {
+    warn_("a very long rest is shortened");
+    rest = static_cast<std::uint64_t>(rest_limit_->shortened / tick_length());
+  }
+  event_.tick = previous_tick + rest;
+  time_ += static_cast<double>(rest) * tick_length();
+  if (event_.kind == SongEvent::Kind::Tempo) tempo_ = event_.tempo;
+}
+
+SongEvent SongReader::next_in_file() {
+  if (const auto number = std::exchange(current_, std::nullopt)) {
+    tracks_[*number].advance();
+    heap_.emplace_back(tracks_[*number].event().tick, *number);
+    std::ranges::push_heap(heap_, std::greater{});
+  }
+
+  std::uint64_t last_end = file_tick_;
+  while (!heap_.empty()) {
+    std::ranges::pop_heap(heap_, std::greater{});
+    const auto [tick, number] = heap_.back();
+    heap_.pop_back();
+    if (tracks_[number].event().kind != SongEvent::Kind::End) {
+      current_ = number;
+      return tracks_[number].event();
+    }
+    last_end = tick;
+    if (tracks_.size() < file_.tracks.size()) {
+      // Each track of format 2 is a song of its own, and starts at the default tempo.
+      open_track(tick);
+      return {.tick = tick, .kind = SongEvent::Kind::Tempo};
+    }
+  }
+  return {.tick = last_end};
+}
+
+void SongReader::open_track(std::uint64_t first_tick) {
+  const std::size_t number = tracks_.size();
+  tracks_.emplace_back(file_.tracks[number], first_tick, warn_);
+  heap_.emplace_back(tracks_.back().event().tick, number);
+  std::ranges::push_heap(heap_, std::greater{});
+}
+
+Seconds SongReader::tick_length() const noexcept {
+  const mididrv::Division division = file_.division;
+  if (!division.is_smpte()) return Seconds{tempo_.microseconds_per_quarter / 1e6} / division.ticks();
+  const bool drops = division.frame_rate() == mididrv::FrameRate::Fps30Drop;
+  return Seconds{1} / (drops ? 30 / 1.001 : static_cast<int>(division.frame_rate())) /
+         division.ticks();
+}
+
+Seconds measure(const MidiFile& file, std::optional<RestLimit> rest_limit, const Warn& warn) {
+  SongReader reader(file, rest_limit, warn);
+  while (reader.event().kind != SongEvent::Kind::End) reader.advance();
+  return reader.time();
+}
+
+}  // namespace play

@@ -1,0 +1,60 @@
+#pragma once
+
+#include <chrono>
+#include <cstdint>
+#include <optional>
+#include <utility>
+#include <vector>
+
+#include "midi_file.hpp"
+#include "track_reader.hpp"
+
+namespace play {
+
+using Seconds = std::chrono::duration<double>;
+
+/// Shortens each rest that is longer than `longest` to `shortened`.
+struct RestLimit {
+  Seconds longest;
+  Seconds shortened;
+};
+
+/// Reads all tracks as one sequence of events, which ends in one End. It holds one event for
+/// each track, however long the song is.
+class SongReader {
+ public:
+  SongReader(const MidiFile& file, std::optional<RestLimit> rest_limit, Warn warn = {});
+  SongReader(const SongReader&) = delete;
+  SongReader& operator=(const SongReader&) = delete;
+
+  [[nodiscard]] const SongEvent& event() const noexcept { return event_; }
+  /// When event() is due. Good for showing progress, not for playing.
+  [[nodiscard]] Seconds time() const noexcept { return time_; }
+  void advance();
+
+ private:
+  /// A track's next tick and its number. Of equal ticks, the first track's comes first.
+  using Place = std::pair<std::uint64_t, std::size_t>;
+
+  [[nodiscard]] SongEvent next_in_file();
+  void open_track(std::uint64_t first_tick);
+  [[nodiscard]] Seconds tick_length() const noexcept;
+
+  const MidiFile& file_;
+  std::optional<RestLimit> rest_limit_;
+  Warn warn_;
+  std::vector<TrackReader> tracks_;
+  std::vector<Place> heap_;
+  /// The track that event() came from, which must not move on before the next call.
+  std::optional<std::size_t> current_;
+  std::uint64_t file_tick_ = 0;
+  mididrv::Tempo tempo_;
+  SongEvent event_;
+  Seconds time_{};
+};
+
+/// Reads the whole song, to find its length and its flaws.
+[[nodiscard]] Seconds measure(const MidiFile& file, std::optional<RestLimit> rest_limit = {},
+                              const Warn& warn = {});
+
+}  // namespace play

@@ -1,0 +1,50 @@
+#pragma once
+
+#include <cstdint>
+#include <optional>
+#include <vector>
+
+#include "midi_file.hpp"
+#include "mididrv/message.hpp"
+
+namespace play {
+
+/// Something that a song does, `tick` ticks from its start.
+struct SongEvent {
+  enum class Kind : std::uint8_t { Short, Long, Tempo, End };
+
+  std::uint64_t tick = 0;
+  Kind kind = Kind::End;
+  mididrv::ShortMessage message{0};
+  mididrv::Tempo tempo{};
+  /// A whole SysEx, or raw bytes. They last until the reader moves on.
+  Bytes bytes{};
+};
+
+/// Reads one track's events in turn. The last is always an End.
+class TrackReader {
+ public:
+  TrackReader(Bytes track, std::uint64_t first_tick, const Warn& warn);
+
+  [[nodiscard]] const SongEvent& event() const noexcept { return event_; }
+  void advance();
+
+ private:
+  /// Each returns whether it has made an event.
+  bool read_event();
+  bool read_channel_message(std::uint8_t status);
+  bool read_meta();
+  bool read_sysex(std::uint8_t status);
+  bool end(std::string_view flaw);
+
+  [[nodiscard]] bool sysex_continues() const;
+
+  Bytes rest_;
+  const Warn* warn_;
+  SongEvent event_;
+  std::uint8_t running_status_ = 0;
+  /// The packets of a split SysEx are joined, or another track's events would cut it in two.
+  std::vector<std::uint8_t> sysex_;
+};
+
+}  // namespace play

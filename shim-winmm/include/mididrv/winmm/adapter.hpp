@@ -1,0 +1,70 @@
+#pragma once
+
+// The portable half of the shim: modMessage, on any system. It includes no Windows header.
+
+#include <cstdint>
+#include <functional>
+
+#include "mididrv/driver.hpp"
+
+namespace mididrv::winmm {
+
+/// The MODM_ messages that a driver answers. Any other number gives NotSupported.
+enum class Modm : std::uint32_t {
+  GetNumDevs = 1,
+  GetDevCaps = 2,
+  Open = 3,
+  Close = 4,
+  Prepare = 5,
+  Unprepare = 6,
+  Data = 7,
+  LongData = 8,
+  Reset = 9,
+  GetVolume = 10,
+  SetVolume = 11,
+  CachePatches = 12,
+  CacheDrumPatches = 13,
+  StrmData = 14,
+  GetPos = 17,
+  Pause = 18,
+  Restart = 19,
+  Stop = 20,
+  Properties = 21,
+};
+
+/// The arguments of one modMessage call.
+struct Call {
+  std::uint32_t device = 0;  ///< uDeviceID.
+  Modm message{};            ///< uMsg.
+  std::uintptr_t user = 0;   ///< dwUser.
+  std::uintptr_t first = 0;  ///< dwParam1.
+  std::uintptr_t second = 0;  ///< dwParam2.
+};
+
+/// The arguments for one DriverCallback call. Its last is always 0.
+struct ClientCall {
+  std::uintptr_t callback = 0;   ///< The descriptor's dwCallback, which is never 0.
+  std::uint32_t type = 0;        ///< The DCB_ value, which is never DCB_NULL.
+  std::uintptr_t handle = 0;     ///< The descriptor's hMidi.
+  Notification::Kind message{};  ///< The MOM_ value.
+  std::uintptr_t instance = 0;   ///< The descriptor's dwInstance.
+  std::uintptr_t header = 0;     ///< The MIDIHDR's address, or 0.
+};
+
+/// Turns raw modMessage arguments into Driver calls. It checks pointers and sizes, and decides
+/// nothing else.
+class Adapter {
+ public:
+  /// `driver` must outlive the adapter; null stands for one that failed to load. `call_client`
+  /// does DriverCallback's job, on the threads that a Callback runs on. Any thread.
+  Adapter(Driver* driver, std::function<void(const ClientCall&)> call_client);
+
+  /// modMessage. Any thread.
+  [[nodiscard]] std::uint32_t mod_message(const Call& call) const noexcept;
+
+ private:
+  Driver* driver_;
+  std::function<void(const ClientCall&)> call_client_;
+};
+
+}  // namespace mididrv::winmm

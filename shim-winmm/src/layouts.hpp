@@ -1,0 +1,78 @@
+#pragma once
+
+// WinMM's structures and constants, without its headers. layout_checks.cpp proves them equal.
+
+#include <array>
+#include <cstddef>
+#include <cstdint>
+
+#include "mididrv/buffer_header.hpp"
+
+namespace mididrv::winmm::detail {
+
+#pragma pack(push, 1)
+
+/// MIDIOPENSTRMID
+struct StreamBinding {
+  std::uint32_t stream_id = 0;
+  std::uint32_t device = 0;
+};
+
+/// MIDIOPENDESC. Only a stream's is certain to go on beyond `instance`.
+struct OpenDescriptor {
+  std::uintptr_t handle = 0;
+  std::uintptr_t callback = 0;
+  std::uintptr_t instance = 0;
+  std::uintptr_t device_node = 0;
+  std::uint32_t binding_count = 0;
+  StreamBinding first_binding{};
+};
+
+/// MIDIOUTCAPS2W
+struct DeviceCaps {
+  std::uint16_t manufacturer_id = 0;
+  std::uint16_t product_id = 0;
+  std::uint32_t version = 0;
+  std::array<char16_t, 32> name{};
+  std::uint16_t technology = 0;
+  std::uint16_t voices = 0;
+  std::uint16_t notes = 0;
+  std::uint16_t channel_mask = 0;
+  std::uint32_t support = 0;
+  std::array<std::uint8_t, 48> guids{};
+};
+
+/// MMTIME
+struct MmTime {
+  std::uint32_t format = 0;
+  std::array<std::uint8_t, 8> value{};
+};
+
+/// MIDIPROPTIMEDIV and MIDIPROPTEMPO
+struct Property {
+  std::uint32_t size = 0;
+  std::uint32_t value = 0;
+};
+
+#pragma pack(pop)
+
+/// Programs older than streams pass a MIDIHDR that ends here.
+inline constexpr std::size_t shortest_header = offsetof(BufferHeader, offset);
+
+inline constexpr std::uint32_t open_cooked = 2;
+inline constexpr std::uint32_t callback_type_mask = 0x7'0000;
+inline constexpr unsigned callback_type_shift = 16;
+
+enum class CallbackType : std::uint32_t { Null = 0, Window = 1, Task = 2, Function = 3, Event = 5 };
+
+inline constexpr std::uint32_t supports_volume = 1;
+inline constexpr std::uint32_t supports_stereo_volume = 2;
+inline constexpr std::uint32_t supports_cache = 4;
+inline constexpr std::uint32_t supports_streams = 8;
+
+inline constexpr std::uint32_t property_set = 0x8000'0000;
+inline constexpr std::uint32_t property_get = 0x4000'0000;
+inline constexpr std::uint32_t property_division = 1;
+inline constexpr std::uint32_t property_tempo = 2;
+
+}  // namespace mididrv::winmm::detail
