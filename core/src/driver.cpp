@@ -99,7 +99,9 @@ Driver::Driver(std::vector<Device> devices, Diagnostics diagnostics, Clock& cloc
     : state_(std::make_unique<detail::DriverState>(std::move(devices), std::move(diagnostics),
                                                    clock)) {}
 
-Driver::~Driver() { shut_down(); }
+Driver::~Driver() {
+  shut_down();
+}
 
 void Driver::shut_down() noexcept {
   for (const auto& device : state_->devices()) device->shut_down();
@@ -210,8 +212,9 @@ Result Driver::get_tempo(Handle handle, Tempo& tempo) noexcept {
 }
 
 Result Driver::set_tempo(Handle handle, Tempo tempo) noexcept {
-  return state_->on_instance(
-      handle, Needs::Stream, [&](Call call) { return call.device.set_tempo(call.stream(), tempo); });
+  return state_->on_instance(handle, Needs::Stream, [&](Call call) {
+    return call.device.set_tempo(call.stream(), tempo);
+  });
 }
 
 Result Driver::get_division(Handle handle, Division& division) noexcept {

@@ -18,7 +18,9 @@
 namespace mididrv {
 namespace {
 
-TimePoint steady_now() noexcept { return std::chrono::steady_clock::now(); }
+TimePoint steady_now() noexcept {
+  return std::chrono::steady_clock::now();
+}
 
 void ask_for_exact_sleeps() noexcept {
 #ifdef __linux__

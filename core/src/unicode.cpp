@@ -11,8 +11,12 @@ namespace {
 
 constexpr char32_t replacement = 0xFFFD;
 
-constexpr bool is_surrogate(char32_t unit) { return unit >= 0xD800 && unit < 0xE000; }
-constexpr bool is_lead_surrogate(char32_t unit) { return unit >= 0xD800 && unit < 0xDC00; }
+constexpr bool is_surrogate(char32_t unit) {
+  return unit >= 0xD800 && unit < 0xE000;
+}
+constexpr bool is_lead_surrogate(char32_t unit) {
+  return unit >= 0xD800 && unit < 0xDC00;
+}
 
 /// Takes one character from the front of `text`, or one byte if that starts none.
 std::optional<char32_t> take_character(std::string_view& text) {
@@ -98,7 +102,8 @@ std::u16string to_device_name(std::string_view utf8) {
 
 std::string to_lower(std::string_view utf8) {
   std::string text;
-  while (!utf8.empty()) append_utf8(text, lower_case_of(take_character(utf8).value_or(replacement)));
+  while (!utf8.empty())
+    append_utf8(text, lower_case_of(take_character(utf8).value_or(replacement)));
   return text;
 }
 

@@ -1,2 +1,3 @@
-mididrv_component(testing src/manual_clock.cpp src/recording_sink.cpp)
+mididrv_component(testing src/manual_clock.cpp src/recording_sink.cpp src/sink_check.cpp
+  src/sink_spy.cpp)
 target_link_libraries(mididrv_testing PUBLIC mididrv::core)

@@ -34,19 +34,22 @@ mididrv::Volume volume_of(std::string_view text) {
       return mididrv::Volume::from_packed(*word);
     }
   } else {
-    const auto percent = whole_text_as<double>(text.substr(0, text.size() - (text.ends_with('%') ? 1 : 0)));
+    const auto percent =
+        whole_text_as<double>(text.substr(0, text.size() - (text.ends_with('%') ? 1 : 0)));
     if (percent && *percent >= 0 && *percent <= 100) {
       const auto level = static_cast<std::uint16_t>(std::lround(*percent * 0xFFFF / 100));
       return {level, level};
     }
   }
   throw CLI::ValidationError(
-      "--volume", "'" + std::string{text} + "' is neither 0xRRRRLLLL nor a percentage from 0 to 100");
+      "--volume",
+      "'" + std::string{text} + "' is neither 0xRRRRLLLL nor a percentage from 0 to 100");
 }
 
 /// An option whose text goes to `use`.
 template <typename Use>
-CLI::Option* add_text(CLI::App& app, const char* name, const char* kind, const char* help, Use use) {
+CLI::Option* add_text(CLI::App& app, const char* name, const char* kind, const char* help,
+                      Use use) {
   return app.add_option_function<std::string>(name, use, help)->type_name(kind);
 }
 
@@ -65,8 +68,10 @@ void add_port_options(CLI::App& app, Options& options) {
     options.port.sysex_gap = std::chrono::milliseconds{milliseconds};
   };
   const auto set_api = [&options](const std::string& text) {
-    const std::map<std::string, Api> apis{
-        {"alsa", Api::Alsa}, {"jack", Api::Jack}, {"winmm", Api::WinMM}, {"coremidi", Api::CoreMidi}};
+    const std::map<std::string, Api> apis{{"alsa", Api::Alsa},
+                                          {"jack", Api::Jack},
+                                          {"winmm", Api::WinMM},
+                                          {"coremidi", Api::CoreMidi}};
     options.port.api = apis.at(text);
   };
 

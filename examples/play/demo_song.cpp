@@ -44,11 +44,13 @@ class Score {
       for (const std::uint8_t byte : message.view().bytes()) track.push_back(byte);
       now = tick;
     }
-    for (const int byte : {0x00, 0xFF, 0x2F, 0x00}) track.push_back(static_cast<std::uint8_t>(byte));
+    for (const int byte : {0x00, 0xFF, 0x2F, 0x00})
+      track.push_back(static_cast<std::uint8_t>(byte));
 
     std::vector<std::uint8_t> bytes{
         'M', 'T', 'h', 'd', 0, 0, 0, 6, 0, 0, 0, 1, 0, ticks_per_quarter, 'M', 'T', 'r', 'k'};
-    for (const int shift : {24, 16, 8, 0}) bytes.push_back(static_cast<std::uint8_t>(track.size() >> shift));
+    for (const int shift : {24, 16, 8, 0})
+      bytes.push_back(static_cast<std::uint8_t>(track.size() >> shift));
     bytes.insert(bytes.end(), track.begin(), track.end());
     return bytes;
   }
@@ -79,7 +81,8 @@ void add_bar(Score& score, const Bar& bar, int start) {
     const auto index = static_cast<std::size_t>(eighth);
     const int time = start + eighth;
     ++length;
-    if (bar.tune[index] != 0) score.note(Flute, time, std::exchange(length, 0), bar.tune[index], 100);
+    if (bar.tune[index] != 0)
+      score.note(Flute, time, std::exchange(length, 0), bar.tune[index], 100);
     score.note(Piano, time, 1, bar.chord[index % 3] + 12, eighth % 3 == 0 ? 92 : 72);
     score.note(Drums, time, 1, 42, eighth % 2 == 0 ? 85 : 60);
     if (eighth % 3 == 0) score.note(Bass, time, 2, bar.chord[0] - 12, 105);

@@ -24,7 +24,8 @@ class Controls {
         loops_(loops),
         volume_(job.volume.value_or(mididrv::Volume{})),
         has_volume_(playback.set_volume(volume_)) {
-    if (job.volume && !has_volume_) complain("warning: a port has no volume, so --volume is ignored");
+    if (job.volume && !has_volume_)
+      complain("warning: a port has no volume, so --volume is ignored");
   }
 
   /// Returns false if the key means "quit".
@@ -82,7 +83,8 @@ int play_live(const Song& song, const LiveJob& job) {
   Controls controls(playback, job, song.loop);
 
   fmt::print("{} ({})\n", job.title, minutes_and_seconds(job.length));
-  if (terminal.has_keys()) fmt::print("space: pause/restart  s: stop  r: reset  +/-: volume  q: quit\n");
+  if (terminal.has_keys())
+    fmt::print("space: pause/restart  s: stop  r: reset  +/-: volume  q: quit\n");
   std::fflush(stdout);
   playback.play();
 

@@ -46,7 +46,8 @@ int write_wav(const Song& song, Seconds length, const std::filesystem::path& out
               const Options& options) {
   for (const auto& input : {options.file, options.soundfont.value_or("")}) {
     std::error_code error;
-    if (equivalent(input, out, error)) throw std::runtime_error("--wav would overwrite " + shown(input));
+    if (equivalent(input, out, error))
+      throw std::runtime_error("--wav would overwrite " + shown(input));
   }
   if (length.count() * options.sample_rate * 4 > 4.28e9) {
     throw std::runtime_error(fmt::format("{} lasts {}, too long for a WAV file's limit of 4 GiB",
@@ -123,7 +124,11 @@ std::vector<std::string> arguments_of(int count, Character** values) {
 }  // namespace play
 
 #ifdef _WIN32
-int wmain(int count, wchar_t** values) { return play::run(play::arguments_of(count, values)); }
+int wmain(int count, wchar_t** values) {
+  return play::run(play::arguments_of(count, values));
+}
 #else
-int main(int count, char** values) { return play::run(play::arguments_of(count, values)); }
+int main(int count, char** values) {
+  return play::run(play::arguments_of(count, values));
+}
 #endif

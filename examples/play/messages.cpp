@@ -18,7 +18,8 @@ std::string without_controls(std::string text) {
 }  // namespace
 
 void complain(std::string_view text) {
-  std::fputs(fmt::format("mididrv-play: {}\n", without_controls(std::string{text})).c_str(), stderr);
+  std::fputs(fmt::format("mididrv-play: {}\n", without_controls(std::string{text})).c_str(),
+             stderr);
 }
 
 std::string shown(const std::filesystem::path& path) {

@@ -43,9 +43,11 @@ Bytes unwrap_riff(Bytes file) {
           static_cast<std::size_t>(std::min<std::uint64_t>(size + size % 2, rest.size())));
       const bool is_right =
           after.starts_with("LIST") || after.starts_with("DISP") || after.starts_with("RIFF");
-      return is_right || after.empty() ? rest.first(std::min<std::size_t>(size, rest.size())) : rest;
+      return is_right || after.empty() ? rest.first(std::min<std::size_t>(size, rest.size()))
+                                       : rest;
     }
-    rest = rest.subspan(static_cast<std::size_t>(std::min<std::uint64_t>(size + size % 2, rest.size())));
+    rest = rest.subspan(
+        static_cast<std::size_t>(std::min<std::uint64_t>(size + size % 2, rest.size())));
   }
   return file;
 }
@@ -58,7 +60,8 @@ std::size_t true_track_length(std::string_view rest, std::size_t stated) {
   if (swallowed != not_found) return swallowed + end_of_track.size();
 
   const std::string_view after = rest.substr(body.size());
-  const bool is_plausible = body.ends_with(end_of_track) || after.empty() || after.starts_with("MTrk");
+  const bool is_plausible =
+      body.ends_with(end_of_track) || after.empty() || after.starts_with("MTrk");
   if (stated <= rest.size() && is_plausible) return stated;
 
   const std::string_view up_to_next = rest.substr(0, rest.find("MTrk"));
@@ -122,7 +125,8 @@ std::vector<std::uint8_t> read_file(const std::filesystem::path& path) {
     if (bytes.size() > max_file_bytes) throw std::runtime_error(too_large);
     step = bytes.size() + 1;
   }
-  if (!stream.eof()) throw std::runtime_error(std::generic_category().message(errno != 0 ? errno : EIO));
+  if (!stream.eof())
+    throw std::runtime_error(std::generic_category().message(errno != 0 ? errno : EIO));
   return bytes;
 }
 

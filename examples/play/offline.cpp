@@ -96,8 +96,8 @@ bool render_wav(const Song& song, const WavJob& job) {
     complain(text);
   };
   testing::ManualClock clock;
-  Driver driver({{.sink = synth::make_synth_sink(job.engine, output, {.latency = 0s})}}, diagnostics,
-                clock);
+  Driver driver({{.sink = synth::make_synth_sink(job.engine, output, {.latency = 0s})}},
+                diagnostics, clock);
   {
     Playback playback(driver, song);
     playback.set_volume(job.volume);

@@ -44,9 +44,13 @@ void Playback::pause() {
   check(driver_.pause(handle_));
 }
 
-void Playback::stop() { halt(&mididrv::Driver::stop); }
+void Playback::stop() {
+  halt(&mididrv::Driver::stop);
+}
 
-void Playback::reset() { halt(&mididrv::Driver::reset); }
+void Playback::reset() {
+  halt(&mididrv::Driver::reset);
+}
 
 bool Playback::set_volume(mididrv::Volume volume) {
   return driver_.set_volume(handle_, volume) == Result::Ok;

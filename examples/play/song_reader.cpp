@@ -61,7 +61,8 @@ void SongReader::open_track(std::uint64_t first_tick) {
 
 Seconds SongReader::tick_length() const noexcept {
   const mididrv::Division division = file_.division;
-  if (!division.is_smpte()) return Seconds{tempo_.microseconds_per_quarter / 1e6} / division.ticks();
+  if (!division.is_smpte())
+    return Seconds{tempo_.microseconds_per_quarter / 1e6} / division.ticks();
   const bool drops = division.frame_rate() == mididrv::FrameRate::Fps30Drop;
   return Seconds{1} / (drops ? 30 / 1.001 : static_cast<int>(division.frame_rate())) /
          division.ticks();

@@ -49,7 +49,7 @@ void StreamFeeder::add_event(mididrv::StreamBuilder& buffer, SongReader& reader)
     case SongEvent::Kind::End:
       // The next round starts at the default tempo, as the first did.
       buffer.tempo(delta, {});
-      song_.loop && reader.time() >= shortest_loop ? rewind() : reader_.reset();
+      song_.loop&& reader.time() >= shortest_loop ? rewind() : reader_.reset();
       return;
   }
   reader.advance();

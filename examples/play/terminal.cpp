@@ -21,7 +21,9 @@ namespace {
 
 std::atomic<int> received_signal = 0;
 
-extern "C" void remember_signal(int number) { received_signal = number; }
+extern "C" void remember_signal(int number) {
+  received_signal = number;
+}
 
 }  // namespace
 
@@ -89,7 +91,9 @@ std::optional<char> Terminal::wait_for_key(std::chrono::milliseconds time) {
   return std::nullopt;
 }
 
-int Terminal::end_signal() noexcept { return received_signal; }
+int Terminal::end_signal() noexcept {
+  return received_signal;
+}
 
 void Terminal::show_status(std::string_view text) {
   if (!has_screen_) return;

@@ -76,11 +76,12 @@ bool TrackReader::read_channel_message(std::uint8_t status) {
   running_status_ = status;
   const auto data = take(rest_, mididrv::message_length(status) - 1);
   if (!data) return end(cut_off);
-  if (std::ranges::any_of(*data, mididrv::is_status)) (*warn_)("a value is over 127, and is lowered");
+  if (std::ranges::any_of(*data, mididrv::is_status))
+    (*warn_)("a value is over 127, and is lowered");
   const auto lowered = [](std::uint8_t value) { return std::min<std::uint8_t>(value, 127); };
   event_.kind = SongEvent::Kind::Short;
-  event_.message = mididrv::ShortMessage{status, lowered(data->front()),
-                                         data->size() > 1 ? lowered(data->back()) : std::uint8_t{0}};
+  event_.message = mididrv::ShortMessage{
+      status, lowered(data->front()), data->size() > 1 ? lowered(data->back()) : std::uint8_t{0}};
   return true;
 }
 
@@ -94,8 +95,9 @@ bool TrackReader::read_meta() {
   if (type->front() != meta_tempo) return false;
 
   const Bytes bytes = *data;
-  event_.tempo = {
-      bytes.size() < 3 ? 0U : static_cast<std::uint32_t>(bytes[0] << 16 | bytes[1] << 8 | bytes[2])};
+  event_.tempo = {bytes.size() < 3
+                      ? 0U
+                      : static_cast<std::uint32_t>(bytes[0] << 16 | bytes[1] << 8 | bytes[2])};
   if (!event_.tempo.is_valid()) {
     (*warn_)("a tempo is zero or too short, and is skipped");
     return false;

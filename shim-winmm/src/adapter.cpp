@@ -40,7 +40,9 @@ std::uint32_t low_half(std::uintptr_t parameter) noexcept {
   return static_cast<std::uint32_t>(parameter);
 }
 
-Handle handle_of(const Call& call) noexcept { return {call.device, call.user}; }
+Handle handle_of(const Call& call) noexcept {
+  return {call.device, call.user};
+}
 
 /// Refuses a message's own arguments, unless the device or the instance is wrong too.
 Result refuse(Driver& driver, const Call& call, Needs needs,
@@ -102,7 +104,8 @@ Result open(Driver& driver, const Call& call, const CallClient& call_client) {
   if (client.callback != 0 && CallbackType{type} != CallbackType::Null) {
     options.callback = [client, call_client, slot = call.user](const Notification& notification) {
       // Opened comes inside the OPEN call, and the client may use its instance from then on.
-      if (notification.kind == Notification::Kind::Opened) store(slot, notification.handle.instance);
+      if (notification.kind == Notification::Kind::Opened)
+        store(slot, notification.handle.instance);
       ClientCall arguments = client;
       arguments.message = notification.kind;
       arguments.header = reinterpret_cast<std::uintptr_t>(notification.header);
@@ -118,7 +121,8 @@ Result open(Driver& driver, const Call& call, const CallClient& call_client) {
 
 Result with_header(Driver& driver, const Call& call, Needs needs,
                    Result (Driver::*method)(Handle, BufferHeader&) noexcept) noexcept {
-  if (call.first == 0 || low_half(call.second) < shortest_header) return refuse(driver, call, needs);
+  if (call.first == 0 || low_half(call.second) < shortest_header)
+    return refuse(driver, call, needs);
   return (driver.*method)(handle_of(call), header_at(call.first));
 }
 
@@ -152,7 +156,8 @@ Result get_position(Driver& driver, const Call& call) noexcept {
     return refuse(driver, call, Needs::Stream);
   }
   Position position;
-  const Result result = driver.get_position(handle_of(call), load<TimeFormat>(call.first), position);
+  const Result result =
+      driver.get_position(handle_of(call), load<TimeFormat>(call.first), position);
   if (result != Result::Ok) return result;
 
   store(call.first, position.format);
@@ -216,7 +221,8 @@ Result dispatch(Driver& driver, const Call& call, const CallClient& call_client)
     case Modm::Restart: return driver.restart(handle);
     case Modm::Stop: return driver.stop(handle);
     case Modm::GetVolume: return get_volume(driver, call);
-    case Modm::SetVolume: return driver.set_volume(handle, Volume::from_packed(low_half(call.first)));
+    case Modm::SetVolume:
+      return driver.set_volume(handle, Volume::from_packed(low_half(call.first)));
     case Modm::CachePatches:
     case Modm::CacheDrumPatches: return cache_patches(driver, call);
     case Modm::GetPos: return get_position(driver, call);

@@ -73,6 +73,8 @@ SinkStatus BackgroundTransport::flush(TimePoint /*now*/) {
   return job_->busy ? SinkStatus::busy_until(expected_end_) : SinkStatus::taken();
 }
 
-TimePoint BackgroundTransport::sysex_left_at() const noexcept { return job_->left_at; }
+TimePoint BackgroundTransport::sysex_left_at() const noexcept {
+  return job_->left_at;
+}
 
 }  // namespace mididrv::rtmidi::detail

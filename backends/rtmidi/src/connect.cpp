@@ -16,8 +16,8 @@
 #endif
 
 #ifdef _WIN32
-#include <windows.h>
 #include <mmsystem.h>
+#include <windows.h>
 #else
 #include <unistd.h>
 #endif
@@ -84,7 +84,8 @@ Connection open_transport(Api api, const std::string& label, bool is_virtual, Si
   }
   auto wire = std::make_unique<RtWire>(api, "mididrv");
   if (const auto error = is_virtual ? wire->open_virtual(label) : wire->open(label)) {
-    // RtMidi drops the system's code. A listed WinMM port that will not open is nearly always taken.
+    // RtMidi drops the system's code. A listed WinMM port that will not open is nearly always
+    // taken.
     const bool in_use = api == Api::WinMM && wire->is_listed();
     return {.status = {in_use ? OpenStatus::Kind::InUse : OpenStatus::Kind::Failed, *error}};
   }

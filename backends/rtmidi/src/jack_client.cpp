@@ -194,7 +194,9 @@ void JackClient::open(const std::string& name, bool is_virtual, SinkHost& host) 
   session.set_host(&host);
 }
 
-std::uint32_t JackClient::cycles() const noexcept { return session_->cycles; }
+std::uint32_t JackClient::cycles() const noexcept {
+  return session_->cycles;
+}
 
 bool JackClient::wait_until_drained() const noexcept {
   const std::uint32_t start = cycles();

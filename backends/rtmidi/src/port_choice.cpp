@@ -34,7 +34,8 @@ Indices matches_of(std::span<const LabelledPort> ports, const Indices& allowed,
   Indices found = those_of(
       allowed, [&](std::size_t i) { return ports[i].port.name == name || ports[i].label == name; });
   if (found.empty()) {
-    found = those_of(allowed, [&](std::size_t i) { return to_lower(ports[i].port.name) == folded; });
+    found =
+        those_of(allowed, [&](std::size_t i) { return to_lower(ports[i].port.name) == folded; });
   }
   if (found.empty()) {
     found = those_of(allowed, [&](std::size_t i) {
@@ -50,8 +51,9 @@ std::string stable_name(Api api, const std::string& label, std::size_t number) {
   const std::size_t space = label.rfind(' ');
   if (space == std::string::npos) return label;
   const std::string last_word = label.substr(space + 1);
-  const bool is_added = api == Api::WinMM ? last_word == std::to_string(number)
-                                          : last_word.find_first_not_of("0123456789:") == std::string::npos;
+  const bool is_added = api == Api::WinMM
+                            ? last_word == std::to_string(number)
+                            : last_word.find_first_not_of("0123456789:") == std::string::npos;
   return is_added && (api == Api::WinMM || api == Api::Alsa) ? label.substr(0, space) : label;
 }
 

@@ -15,7 +15,8 @@ struct LabelledPort {
   std::string label;
 };
 
-/// `label` without the numbers that RtMidi adds on ALSA and WinMM. `number` is its place in the list.
+/// `label` without the numbers that RtMidi adds on ALSA and WinMM. `number` is its place in the
+/// list.
 [[nodiscard]] std::string stable_name(Api api, const std::string& label, std::size_t number);
 
 /// Whether an ALSA label names a sound card's port rather than a program's.

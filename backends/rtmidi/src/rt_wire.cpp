@@ -70,6 +70,8 @@ std::optional<std::string> RtWire::write(std::span<const std::uint8_t> bytes) {
   return std::exchange(error_, std::nullopt);
 }
 
-bool RtWire::is_listed() { return label_.empty() || std::ranges::count(labels(), label_) > 0; }
+bool RtWire::is_listed() {
+  return label_.empty() || std::ranges::count(labels(), label_) > 0;
+}
 
 }  // namespace mididrv::rtmidi::detail

@@ -16,6 +16,8 @@ class NoDeviceOutput final : public AudioOutput {
 
 }  // namespace
 
-std::shared_ptr<AudioOutput> make_device_output() { return std::make_shared<NoDeviceOutput>(); }
+std::shared_ptr<AudioOutput> make_device_output() {
+  return std::make_shared<NoDeviceOutput>();
+}
 
 }  // namespace mididrv::synth

@@ -27,7 +27,9 @@ void checked(RtAudio& audio, const Call& call) {
   if (call() > RTAUDIO_WARNING) throw std::runtime_error(audio.getErrorText());
 }
 #else
-std::unique_ptr<RtAudio> make_rtaudio(RtAudio::Api api) { return std::make_unique<RtAudio>(api); }
+std::unique_ptr<RtAudio> make_rtaudio(RtAudio::Api api) {
+  return std::make_unique<RtAudio>(api);
+}
 template <typename Call>
 void checked(RtAudio& /*audio*/, const Call& call) {
   call();
@@ -147,6 +149,8 @@ class RtAudioOutput final : public AudioOutput {
 
 }  // namespace
 
-std::shared_ptr<AudioOutput> make_device_output() { return std::make_shared<RtAudioOutput>(); }
+std::shared_ptr<AudioOutput> make_device_output() {
+  return std::make_shared<RtAudioOutput>();
+}
 
 }  // namespace mididrv::synth

@@ -22,8 +22,12 @@ class DenormalGuard {
 #if defined(MIDIDRV_HAS_MXCSR)
   using Mode = unsigned;
   static constexpr Mode flush_to_zero = 0x8040;
-  static Mode mode() noexcept { return _mm_getcsr(); }
-  static void set_mode(Mode value) noexcept { _mm_setcsr(value); }
+  static Mode mode() noexcept {
+    return _mm_getcsr();
+  }
+  static void set_mode(Mode value) noexcept {
+    _mm_setcsr(value);
+  }
 #elif defined(__aarch64__) && defined(__GNUC__)
   using Mode = std::uint64_t;
   static constexpr Mode flush_to_zero = Mode{1} << 24U;
@@ -32,11 +36,15 @@ class DenormalGuard {
     __asm__ volatile("mrs %0, fpcr" : "=r"(value));
     return value;
   }
-  static void set_mode(Mode value) noexcept { __asm__ volatile("msr fpcr, %0" : : "r"(value)); }
+  static void set_mode(Mode value) noexcept {
+    __asm__ volatile("msr fpcr, %0" : : "r"(value));
+  }
 #else
   using Mode = unsigned;
   static constexpr Mode flush_to_zero = 0;
-  static Mode mode() noexcept { return 0; }
+  static Mode mode() noexcept {
+    return 0;
+  }
   static void set_mode(Mode /*value*/) noexcept {}
 #endif
 

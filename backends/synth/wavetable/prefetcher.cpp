@@ -34,7 +34,8 @@ void Prefetcher::cache(const CacheRequest& request, PatchSet& patches) {
   for (std::uint8_t i = 0; i < key_count; ++i) {
     // Unloading only changes the list: the system takes back mapped pages when it needs them.
     const bool unload = request.operation == CacheOperation::Unload;
-    cached[i] = static_cast<std::uint16_t>(unload ? cached[i] & ~patches[i] : cached[i] | patches[i]);
+    cached[i] =
+        static_cast<std::uint16_t>(unload ? cached[i] & ~patches[i] : cached[i] | patches[i]);
     if (unload || patches[i] == 0) continue;
     if (request.drums) {
       wish_for({drum_bank, request.bank}, i);
@@ -47,7 +48,8 @@ void Prefetcher::cache(const CacheRequest& request, PatchSet& patches) {
 void Prefetcher::wish_for(Patch patch, std::uint8_t key) noexcept {
   const Preset* const preset = bank_.find(patch);
   if (preset == nullptr) return;
-  const auto index = static_cast<std::size_t>(preset - bank_.presets.data()) * (every_key + 1) + key;
+  const auto index =
+      static_cast<std::size_t>(preset - bank_.presets.data()) * (every_key + 1) + key;
   if (wished_[index]) return;
   {
     const std::lock_guard lock(mutex_);

@@ -70,15 +70,21 @@ enum class Controller : std::uint8_t {
 enum class SystemReset : std::uint8_t { NotAReset, GeneralMidi, GeneralMidi2, Gs, Xg };
 
 /// Whether `byte` is a status byte rather than data.
-[[nodiscard]] constexpr bool is_status(std::uint8_t byte) noexcept { return byte >= 0x80; }
+[[nodiscard]] constexpr bool is_status(std::uint8_t byte) noexcept {
+  return byte >= 0x80;
+}
 /// Whether `byte` is the status of a channel message, and so can be a running status.
 [[nodiscard]] constexpr bool is_channel_status(std::uint8_t byte) noexcept {
   return is_status(byte) && byte < sysex_start;
 }
 /// Whether `byte` is a real-time message, which may interrupt any other.
-[[nodiscard]] constexpr bool is_real_time(std::uint8_t byte) noexcept { return byte >= 0xF8; }
+[[nodiscard]] constexpr bool is_real_time(std::uint8_t byte) noexcept {
+  return byte >= 0xF8;
+}
 /// Whether a pedal or other switch controller counts as down at `value`.
-[[nodiscard]] constexpr bool is_switch_on(std::uint8_t value) noexcept { return value >= 64; }
+[[nodiscard]] constexpr bool is_switch_on(std::uint8_t value) noexcept {
+  return value >= 64;
+}
 
 /// The length of the message that `status` starts, itself included. Not meant for SysEx.
 [[nodiscard]] constexpr std::size_t message_length(std::uint8_t status) noexcept {

@@ -4,7 +4,9 @@
 
 namespace mididrv::testing {
 
-DeviceInfo RecordingSink::port() { return {.name = "Recording port"}; }
+DeviceInfo RecordingSink::port() {
+  return {.name = "Recording port"};
+}
 
 DeviceInfo RecordingSink::synth() {
   return {.name = "Recording synth",
@@ -67,7 +69,9 @@ void RecordingSink::set_open_status(OpenStatus status) {
   open_status_ = std::move(status);
 }
 
-DeviceInfo RecordingSink::describe() const { return info_; }
+DeviceInfo RecordingSink::describe() const {
+  return info_;
+}
 
 SinkStatus RecordingSink::send(Message message, const Timing& timing) {
   const std::lock_guard lock(mutex_);

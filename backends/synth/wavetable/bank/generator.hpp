@@ -81,9 +81,10 @@ inline constexpr std::int16_t shortest_time = -12000;
 /// What an instrument zone has unless it says otherwise. A preset zone's values add to these.
 inline constexpr Generators instrument_defaults = [] {
   Generators defaults;
-  for (const Gen time : {Gen::ModLfoDelay, Gen::VibLfoDelay, Gen::ModEnvDelay, Gen::ModEnvAttack,
-                         Gen::ModEnvHold, Gen::ModEnvDecay, Gen::ModEnvRelease, Gen::VolEnvDelay,
-                         Gen::VolEnvAttack, Gen::VolEnvHold, Gen::VolEnvDecay, Gen::VolEnvRelease}) {
+  for (const Gen time :
+       {Gen::ModLfoDelay, Gen::VibLfoDelay, Gen::ModEnvDelay, Gen::ModEnvAttack, Gen::ModEnvHold,
+        Gen::ModEnvDecay, Gen::ModEnvRelease, Gen::VolEnvDelay, Gen::VolEnvAttack, Gen::VolEnvHold,
+        Gen::VolEnvDecay, Gen::VolEnvRelease}) {
     defaults[time] = shortest_time;
   }
   defaults[Gen::Cutoff] = 13500;

@@ -24,9 +24,13 @@ Generators with(Generators generators, std::initializer_list<std::pair<Gen, int>
 }
 
 /// A bank's attenuation counts 0.4 dB for each of its decibels.
-constexpr int quieter_by(int decibels) { return decibels * 25; }
+constexpr int quieter_by(int decibels) {
+  return decibels * 25;
+}
 
-int lfo_cents(double hz) { return static_cast<int>(std::lround(1200 * std::log2(hz / 8.176))); }
+int lfo_cents(double hz) {
+  return static_cast<int>(std::lround(1200 * std::log2(hz / 8.176)));
+}
 
 Generators shape(const ProgramRecipe& recipe) {
   const Contour& contour = recipe.contour;
@@ -106,7 +110,9 @@ void add_programs(BankBuilder& builder) {
   }
   const ModulatorRun expression = builder.add_modulators(
       {{.source = source::key, .destination = Gen::Cutoff, .amount = 127 * cutoff_per_key},
-       {.source = source::velocity | source::falling, .destination = Gen::Cutoff, .amount = -1200}});
+       {.source = source::velocity | source::falling,
+        .destination = Gen::Cutoff,
+        .amount = -1200}});
 
   std::uint16_t program = 0;
   for (const ProgramRecipe& recipe : program_recipes()) {

@@ -12,7 +12,8 @@ class Chorus {
   explicit Chorus(float sample_rate);
 
   /// Adds the copies of `input`, at most one block, to `left` and `right`.
-  void process(std::span<const float> input, std::span<float> left, std::span<float> right) noexcept;
+  void process(std::span<const float> input, std::span<float> left,
+               std::span<float> right) noexcept;
   [[nodiscard]] bool is_ringing() const noexcept { return tail_.is_ringing(); }
   void silence() noexcept;
 

@@ -31,7 +31,8 @@ class DelayLine {
     float* const ring = frames_.data();
     std::ranges::copy(block, ring + next_);
     const std::size_t end = next_ + block.size();
-    if (next_ < run_frames) std::copy(ring + next_, ring + std::min(end, run_frames), ring + size_ + next_);
+    if (next_ < run_frames)
+      std::copy(ring + next_, ring + std::min(end, run_frames), ring + size_ + next_);
     if (end > size_) std::copy(ring + size_, ring + end, ring);
     next_ = end >= size_ ? end - size_ : end;
   }

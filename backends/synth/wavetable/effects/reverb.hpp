@@ -14,7 +14,8 @@ class Reverb {
   explicit Reverb(float sample_rate);
 
   /// Adds the echoes of `input`, at most one block, to `left` and `right`.
-  void process(std::span<const float> input, std::span<float> left, std::span<float> right) noexcept;
+  void process(std::span<const float> input, std::span<float> left,
+               std::span<float> right) noexcept;
   [[nodiscard]] bool is_ringing() const noexcept { return tail_.is_ringing(); }
   void silence() noexcept;
 

@@ -67,7 +67,8 @@ float Channel::portamento_seconds() const noexcept {
 
 std::uint16_t* Channel::selected_parameter() noexcept {
   const std::size_t number = (*this)[Controller::RpnFine];
-  const bool known = !nrpn_selected_ && (*this)[Controller::Rpn] == 0 && number < parameters_.size();
+  const bool known =
+      !nrpn_selected_ && (*this)[Controller::Rpn] == 0 && number < parameters_.size();
   return known ? &parameters_[number] : nullptr;
 }
 

@@ -38,6 +38,7 @@ struct alignas(64) MixSpace {
   std::uint32_t low_bytes[block_frames * max_lanes];
   /// What each lane has added to each bus so far.
   float sums[block_frames * bus_count * max_lanes];
+  float folded[block_frames * bus_count * max_lanes / 2];
   float buses[bus_count][block_frames];
 };
 

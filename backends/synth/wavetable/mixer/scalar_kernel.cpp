@@ -29,7 +29,8 @@ void mix_one_voice(MixSpace& space, MixJob job) noexcept {
 
     const float drive = input - voice.low[0];
     const float band = voice.filter[0][0] * voice.band[0] + voice.filter[1][0] * drive;
-    const float low = voice.low[0] + voice.filter[1][0] * voice.band[0] + voice.filter[2][0] * drive;
+    const float low =
+        voice.low[0] + voice.filter[1][0] * voice.band[0] + voice.filter[2][0] * drive;
     voice.band[0] = 2 * band - voice.band[0];
     voice.low[0] = 2 * low - voice.low[0];
 

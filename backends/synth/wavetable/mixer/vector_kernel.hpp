@@ -5,6 +5,7 @@
 //
 // The filter is recursive in time, so the lanes of a vector are voices rather than frames.
 
+#include <cstring>
 #include <xsimd/xsimd.hpp>
 
 #include "kernels.hpp"
@@ -24,14 +25,16 @@ template <typename To, typename From>
 To recast(From from) noexcept {
 #if defined(__ARM_NEON)
   To to;
-  __builtin_memcpy(&to.data, &from.data, sizeof to.data);
+  std::memcpy(&to.data, &from.data, sizeof to.data);
   return to;
 #else
   return To(from.data);
 #endif
 }
 
-Floats to_floats(Words words) noexcept { return xsimd::to_float(recast<Ints>(words)); }
+Floats to_floats(Words words) noexcept {
+  return xsimd::to_float(recast<Ints>(words));
+}
 
 struct Points {
   Floats p0, p1, p2, p3;
@@ -86,8 +89,9 @@ void mix_lanes(MixSpace& space, std::size_t frames) noexcept {
   Floats band_state = Floats::load_aligned(lanes.band) * to_signal;
   Floats low_state = Floats::load_aligned(lanes.low) * to_signal;
   Floats amplitude = Floats::load_aligned(lanes.amplitude) * from_signal;
-  const Floats ramp = xsimd::fms(Floats::load_aligned(lanes.end_amplitude), from_signal, amplitude) *
-                      Floats(1 / static_cast<float>(frames));
+  const Floats ramp =
+      xsimd::fms(Floats::load_aligned(lanes.end_amplitude), from_signal, amplitude) *
+      Floats(1 / static_cast<float>(frames));
 
   for (std::size_t frame = 0; frame < frames; ++frame) {
     const Points points =
@@ -121,19 +125,30 @@ void mix_group(MixSpace& space, MixJob job) noexcept {
   }
 }
 
-void total_lanes(MixSpace& space, MixJob job) noexcept {
-  for (std::size_t bus = 0; bus < job.buses; ++bus) {
-    // Rows past the last frame are zeros.
-    for (std::size_t first = 0; first < job.frames; first += width) {
-      Floats rows[width];  // NOLINT(modernize-avoid-c-arrays): see lanes.hpp
-      for (std::size_t i = 0; i < width; ++i) {
-        float* const sum = space.sums + ((first + i) * job.buses + bus) * width;
-        rows[i] = Floats::load_aligned(sum);
-        Floats(0.0F).store_aligned(sum);
-      }
-      xsimd::haddp(rows).store_aligned(space.buses[bus] + first);
-    }
+/// Adds neighbouring floats in pairs until each row of `Width` has become one.
+template <std::size_t Width>
+const float* fold(float* __restrict from, float* __restrict to, std::size_t rows) noexcept {
+  if constexpr (Width == 1) {
+    return from;
+  } else {
+    for (std::size_t i = 0; i < rows * Width / 2; ++i) to[i] = from[2 * i] + from[2 * i + 1];
+    return fold<Width / 2>(to, from, rows);
   }
+}
+
+// Plain loops, which compilers vectorise well: xsimd 8's haddp() mixes up AVX-512's lanes.
+template <std::size_t Buses>
+void total_buses(MixSpace& space, std::size_t frames) noexcept {
+  const float* const totals = fold<width>(space.sums, space.folded, frames * Buses);
+  for (std::size_t frame = 0; frame < frames; ++frame) {
+    for (std::size_t bus = 0; bus < Buses; ++bus)
+      space.buses[bus][frame] = totals[frame * Buses + bus];
+  }
+  std::memset(space.sums, 0, frames * Buses * width * sizeof(float));
+}
+
+void total_lanes(MixSpace& space, MixJob job) noexcept {
+  (job.buses == 2 ? total_buses<2> : total_buses<bus_count>)(space, job.frames);
 }
 
 }  // namespace

@@ -42,7 +42,9 @@ float concave_curve(float x) noexcept {
   return x >= 1 ? 1 : std::min(1.0F, -40.0F / 96 * std::log10(1 - x));
 }
 
-float convex_curve(float x) noexcept { return 1 - concave_curve(1 - x); }
+float convex_curve(float x) noexcept {
+  return 1 - concave_curve(1 - x);
+}
 
 void PatchSettings::assign(const SoundBank& bank, const Zone& preset_zone,
                            const Zone& instrument_zone, std::uint8_t key,

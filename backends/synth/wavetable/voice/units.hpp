@@ -15,8 +15,9 @@ namespace mididrv::synth::detail {
   const int whole = static_cast<int>(x + 128.5F) - 128;
   const float f = x - static_cast<float>(whole);
   const float f2 = f * f;
-  const float series = (1 + f * 0.69314718F) + f2 * ((0.24022651F + f * 0.05550411F) +
-                       f2 * ((0.00961813F + f * 0.00133336F) + f2 * 0.00015404F));
+  const float series =
+      (1 + f * 0.69314718F) + f2 * ((0.24022651F + f * 0.05550411F) +
+                                    f2 * ((0.00961813F + f * 0.00133336F) + f2 * 0.00015404F));
   return series * std::bit_cast<float>((whole + 127) << 23);
 }
 

@@ -145,7 +145,8 @@ float Voice::loudness() const noexcept {
 
 void Voice::load(Lanes& lanes, std::size_t lane, const SampleData& data, TapColumn column,
                  std::uint32_t frames) noexcept {
-  if (wants_release_ && frames_until_releasable_ == 0 && volume_envelope_.stage() < Stage::Release) {
+  if (wants_release_ && frames_until_releasable_ == 0 &&
+      volume_envelope_.stage() < Stage::Release) {
     begin_release();
   }
   frames_until_releasable_ -= std::min(frames, frames_until_releasable_);

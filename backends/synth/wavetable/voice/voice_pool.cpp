@@ -64,7 +64,8 @@ void VoicePool::drop_finished() noexcept {
 void VoicePool::drop_all() noexcept {
   active_.clear();
   free_.clear();
-  std::for_each(voices_.rbegin(), voices_.rend(), [this](Voice& voice) { free_.push_back(&voice); });
+  std::for_each(voices_.rbegin(), voices_.rend(),
+                [this](Voice& voice) { free_.push_back(&voice); });
 }
 
 }  // namespace mididrv::synth::detail

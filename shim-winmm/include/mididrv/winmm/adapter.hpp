@@ -34,10 +34,10 @@ enum class Modm : std::uint32_t {
 
 /// The arguments of one modMessage call.
 struct Call {
-  std::uint32_t device = 0;  ///< uDeviceID.
-  Modm message{};            ///< uMsg.
-  std::uintptr_t user = 0;   ///< dwUser.
-  std::uintptr_t first = 0;  ///< dwParam1.
+  std::uint32_t device = 0;   ///< uDeviceID.
+  Modm message{};             ///< uMsg.
+  std::uintptr_t user = 0;    ///< dwUser.
+  std::uintptr_t first = 0;   ///< dwParam1.
   std::uintptr_t second = 0;  ///< dwParam2.
 };
 

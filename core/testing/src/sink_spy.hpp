@@ -1,0 +1,50 @@
+#pragma once
+
+#include <functional>
+#include <memory>
+#include <mutex>
+#include <string>
+#include <vector>
+
+#include "mididrv/output_sink.hpp"
+
+namespace mididrv::testing::detail {
+
+using MessageList = std::vector<std::vector<std::uint8_t>>;
+
+/// Stands between a driver and a sink, to see what the sink took and how it answered.
+class SinkSpy final : public OutputSink {
+ public:
+  /// What the sink has done wrong, in words. Empty if nothing.
+  struct Faults {
+    std::string named_a_past_time;
+    std::string blocked;
+  };
+
+  explicit SinkSpy(std::shared_ptr<OutputSink> sink) : sink_(std::move(sink)) {}
+
+  /// Removes and returns the messages that the sink has answered "taken" to.
+  [[nodiscard]] MessageList take_taken();
+  [[nodiscard]] Faults faults() const;
+
+  [[nodiscard]] DeviceInfo describe() const override { return sink_->describe(); }
+  [[nodiscard]] OpenStatus open(SinkHost& host) override { return sink_->open(host); }
+  void close() override { sink_->close(); }
+  [[nodiscard]] SinkStatus send(Message message, const Timing& timing) override;
+  [[nodiscard]] SinkStatus flush(TimePoint now) override;
+  [[nodiscard]] SinkStatus end_voices(TimePoint now) override;
+  void set_volume(Volume volume, TimePoint now) override { sink_->set_volume(volume, now); }
+  [[nodiscard]] bool cache_patches(const CacheRequest& request, PatchSet& patches) override {
+    return sink_->cache_patches(request, patches);
+  }
+
+ private:
+  SinkStatus watch(const std::string& name, TimePoint now, const std::function<SinkStatus()>& call);
+
+  std::shared_ptr<OutputSink> sink_;
+  mutable std::mutex mutex_;
+  MessageList taken_;
+  Faults faults_;
+};
+
+}  // namespace mididrv::testing::detail
