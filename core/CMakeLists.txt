@@ -16,6 +16,7 @@ mididrv_component(core
   src/message_parser.cpp
   src/note_tracker.cpp
   src/outbox.cpp
+  src/real_clock.cpp
   src/reporter.cpp
   src/result.cpp
   src/scheduler.cpp
@@ -23,7 +24,6 @@ mididrv_component(core
   src/sink_link.cpp
   src/stream_builder.cpp
   src/stream_player.cpp
-  src/system_clock.cpp
   src/tempo_clock.cpp
   src/timeline.cpp
   src/unicode.cpp)

@@ -1,5 +1,23 @@
-if(NOT TARGET mididrv_synth OR NOT TARGET mididrv_rtmidi)
-  message(STATUS "mididrv: the player needs both backends, so it is left out")
+if(NOT TARGET mididrv_synth)
   return()
 endif()
-add_subdirectory(play)
+
+if(TARGET mididrv_rtmidi)
+  add_subdirectory(play)
+endif()
+
+add_subdirectory(minimal-driver)
+set(example_targets beep beep-test)
+
+find_package(PkgConfig QUIET)
+if(PkgConfig_FOUND AND NOT CMAKE_CROSSCOMPILING)
+  pkg_check_modules(FLUIDSYNTH QUIET fluidsynth>=2.2)
+endif()
+if(FLUIDSYNTH_FOUND)
+  add_subdirectory(fluidsynth-driver)
+  list(APPEND example_targets fluid fluid-engine fluid-test)
+endif()
+
+foreach(target IN LISTS example_targets)
+  mididrv_own_target(${target})
+endforeach()

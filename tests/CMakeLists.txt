@@ -17,11 +17,16 @@ target_link_libraries(mididrv_test_support PUBLIC mididrv::testing mididrv_use_d
 target_compile_definitions(mididrv_test_support PUBLIC DOCTEST_CONFIG_SUPER_FAST_ASSERTS)
 
 # Makes the doctest program <name>-tests from the folder <name>, linked to ARGN.
-function(mididrv_suite name)
+function(mididrv_test_program name)
   file(GLOB sources CONFIGURE_DEPENDS "${name}/*.cpp")
   add_executable(${name}-tests ${sources})
   mididrv_test_target(${name}-tests)
   target_link_libraries(${name}-tests PRIVATE mididrv_test_support ${ARGN})
+endfunction()
+
+# As above, for a program that needs no rig. Cross-built ones are run by the Wine rig.
+function(mididrv_suite name)
+  mididrv_test_program(${name} ${ARGN})
   if(NOT (WIN32 AND CMAKE_CROSSCOMPILING))
     add_test(NAME ${name} COMMAND ${name}-tests)
     set_tests_properties(${name} PROPERTIES TIMEOUT 300)
@@ -30,3 +35,63 @@ endfunction()
 
 mididrv_suite(core)
 mididrv_suite(shim mididrv::winmm)
+mididrv_suite(play mididrv_song)
+
+if(TARGET mididrv_synth)
+  add_library(mididrv_test_audio STATIC support/audio.cpp)
+  mididrv_own_target(mididrv_test_audio)
+  mididrv_suite(synth mididrv::synth mididrv_test_audio)
+endif()
+if(TARGET mididrv_rtmidi)
+  mididrv_suite(rtmidi mididrv::rtmidi)
+endif()
+if(TARGET mididrv_devices)
+  mididrv_suite(dll mididrv_devices mididrv_installer)
+  target_compile_definitions(dll-tests PRIVATE MIDIDRV_SOURCE_DIR="${mididrv_SOURCE_DIR}")
+endif()
+
+if(MIDIDRV_BUILD_FUZZERS)
+  add_subdirectory(fuzz)
+endif()
+
+# The rest runs whole programs, on rigs that need Linux.
+if(NOT TARGET mididrv-play)
+  return()
+endif()
+find_package(Python3 COMPONENTS Interpreter)
+
+# Runs the Python tests in rigs/<name>_test.py. Without a rig they are skipped, except in CI.
+function(mididrv_rig_test name)
+  add_test(NAME ${name} COMMAND Python3::Interpreter -B "${mididrv_SOURCE_DIR}/tests/rigs/${name}_test.py")
+  set_tests_properties(${name} PROPERTIES
+    ENVIRONMENT "MIDIDRV_BUILD=${mididrv_BINARY_DIR}" SKIP_RETURN_CODE 77 TIMEOUT 600 ${ARGN})
+endfunction()
+
+if(WIN32)
+  add_subdirectory(windows)
+  if(CMAKE_CROSSCOMPILING)
+    mididrv_rig_test(wine RUN_SERIAL ON)
+    mididrv_rig_test(package)
+  endif()
+  return()
+endif()
+if(NOT CMAKE_SYSTEM_NAME STREQUAL "Linux")
+  return()
+endif()
+
+mididrv_rig_test(player)
+mididrv_rig_test(songs)
+mididrv_rig_test(adoption)
+mididrv_rig_test(live RUN_SERIAL ON)
+
+if(TARGET PkgConfig::MIDIDRV_rtmidi AND TARGET PkgConfig::MIDIDRV_jack)
+  mididrv_test_program(jack mididrv::rtmidi mididrv_song PkgConfig::MIDIDRV_rtmidi)
+endif()
+mididrv_rig_test(jack RUN_SERIAL ON)
+
+pkg_check_modules(FLUIDSYNTH QUIET IMPORTED_TARGET fluidsynth>=2.2)
+if(FLUIDSYNTH_FOUND)
+  mididrv_test_program(fidelity mididrv::synth mididrv_test_audio PkgConfig::FLUIDSYNTH)
+  add_subdirectory(bench)
+endif()
+mididrv_rig_test(fidelity)

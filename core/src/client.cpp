@@ -25,6 +25,11 @@ Client::Client(Handle handle, const OpenOptions& options, std::mutex& device_mut
   notifier_ = clock.make_alarm(deliver_queued, Punctuality::Relaxed);
 }
 
+void Client::cut_off() noexcept {
+  cut_off_ = true;
+  instance_.stop();
+}
+
 bool Client::try_claim() noexcept {
   if (is_delivering()) return false;
   deliverer_ = std::this_thread::get_id();
@@ -57,7 +62,8 @@ void Client::announce(Lock& lock, Notification::Kind kind) noexcept {
 }
 
 void Client::wake_notifier() noexcept {
-  if (notifier_ && !is_delivering() && instance_.outbox().size() > 0) notifier_->set(at_once);
+  const bool is_needed = instance_.outbox().size() > 0 && !is_delivering() && waiting_calls_ == 0;
+  if (is_needed && notifier_) notifier_->set(at_once);
 }
 
 void Client::end_notifier(Lock& lock) noexcept {

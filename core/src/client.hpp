@@ -5,6 +5,7 @@
 #include <memory>
 #include <mutex>
 #include <thread>
+#include <utility>
 
 #include "instance.hpp"
 
@@ -28,6 +29,10 @@ class Client : public std::enable_shared_from_this<Client> {
   [[nodiscard]] bool is_closing() const noexcept { return closing_; }
   void begin_closing() noexcept { closing_ = true; }
 
+  /// Whether the device failed while this client was open. That lasts even if it comes back.
+  [[nodiscard]] bool is_cut_off() const noexcept { return cut_off_; }
+  void cut_off() noexcept;
+
   [[nodiscard]] bool is_delivering() const noexcept { return deliverer_ != std::thread::id{}; }
   [[nodiscard]] bool is_delivering_here() const noexcept {
     return deliverer_ == std::this_thread::get_id();
@@ -46,6 +51,11 @@ class Client : public std::enable_shared_from_this<Client> {
 
   /// Has the notifier deliver what no call is going to.
   void wake_notifier() noexcept;
+  /// Brackets a call's wait, during which that call delivers in the notifier's place.
+  void begin_wait() noexcept { ++waiting_calls_; }
+  void end_wait() noexcept { --waiting_calls_; }
+  /// Hands over the callback, whose captures must not be destroyed with a lock held.
+  [[nodiscard]] Callback take_callback() noexcept { return std::exchange(callback_, nullptr); }
   /// Ends the notifier's thread.
   void end_notifier(Lock& lock) noexcept;
   /// Forgets the notifier and any callback on another thread, as those threads have been killed.
@@ -59,6 +69,8 @@ class Client : public std::enable_shared_from_this<Client> {
   const Reporter& reporter_;
   Instance instance_;
   bool closing_ = false;
+  bool cut_off_ = false;
+  int waiting_calls_ = 0;
   bool closer_waits_ = false;
   std::thread::id deliverer_;
   std::condition_variable released_;

@@ -7,8 +7,8 @@
 namespace mididrv::detail {
 namespace {
 
-// A sink may name any time to try again, but CLOSE has to return.
-constexpr std::chrono::seconds close_patience{10};
+// A sink may name any time to try again, but CLOSE has to return. This outlasts 64 KiB on a cable.
+constexpr std::chrono::seconds close_patience{30};
 
 }  // namespace
 
@@ -82,14 +82,16 @@ Result DeviceState::close(Lock& lock, Client& client, bool from_a_callback) noex
   // Two callbacks that close each other's instance would wait for each other.
   if (client.is_delivering() && from_a_callback) return Result::HandleBusy;
   if (client.instance().immediate().has_buffers()) return Result::StillPlaying;
-  if (client.instance().stream() != nullptr) stop_and_silence(client, Halt::Stop);
-  finish_closing(lock, client);
+  // A STOP on another thread may be waiting for its silence, and must not let held messages out.
+  if (client.instance().is_halting()) client.instance().stop();
+  finish_closing(lock, client, client.instance().stream() != nullptr);
   return Result::Ok;
 }
 
-void DeviceState::finish_closing(Lock& lock, Client& client) noexcept {
+void DeviceState::finish_closing(Lock& lock, Client& client, bool stop_first) noexcept {
   const std::shared_ptr<Client> kept_alive = client.shared_from_this();
   client.begin_closing();
+  if (stop_first) stop_and_silence(lock, client, Halt::Stop);
   client.claim_to_close(lock);
   wait_until_drained(lock, client);
   client.deliver(lock, std::numeric_limits<std::size_t>::max());
@@ -109,19 +111,21 @@ void DeviceState::finish_closing(Lock& lock, Client& client) noexcept {
 
   client.announce(lock, Notification::Kind::Closed);
   std::erase(clients_, kept_alive);
-  // The callback's captures are destroyed with the client, and may do anything.
+  const Callback destroyed_after_unlocking = client.take_callback();
   lock.unlock();
 }
 
 void DeviceState::wait_until_drained(Lock& lock, Client& client) noexcept {
   Instance& instance = client.instance();
-  TimePoint deadline = now() + close_patience;
-  while (link_.is_usable() && (!instance.immediate().empty() || scheduler_.owes_silence())) {
+  const auto has_more = [&] {
+    return link_.is_usable() && (!instance.immediate().empty() || scheduler_.owes_silence());
+  };
+  for (TimePoint deadline = now() + close_patience; has_more() && now() < deadline;) {
     const std::uint64_t taken_before = link_.taken_count();
     wait_a_little(lock, deadline);
     if (link_.taken_count() != taken_before) deadline = now() + close_patience;
-    if (link_.is_usable() && now() >= deadline) link_.fail("it took nothing for 10 s of a CLOSE");
   }
+  if (has_more()) reporter_.say("closing with messages unsent", "the device took nothing for 30 s");
   instance.stop();
   scheduler_.run();
 }
@@ -141,8 +145,7 @@ void DeviceState::shut_down() noexcept {
       lock.unlock();
       std::this_thread::sleep_for(std::chrono::milliseconds{1});
     } else {
-      stop_and_silence(client, Halt::Stop);
-      finish_closing(lock, client);
+      finish_closing(lock, client, true);
     }
   }
 }

@@ -15,7 +15,7 @@ constexpr std::chrono::milliseconds silence_patience{100};
 // A waiting call looks this often whether another call or the sink has ended its wait.
 constexpr std::chrono::milliseconds longest_nap{2};
 
-Capabilities capabilities_of(const Device& device) {
+Capabilities capabilities_of(const DeviceConfig& device) {
   DeviceInfo info = device.sink->describe();
   if (info.technology == Technology::Port) {
     info.voices = 0;
@@ -29,7 +29,7 @@ Capabilities capabilities_of(const Device& device) {
 
 }  // namespace
 
-DeviceState::DeviceState(Device device, Clock& clock, HeaderRegistry& registry,
+DeviceState::DeviceState(DeviceConfig device, Clock& clock, HeaderRegistry& registry,
                          const Diagnostics& diagnostics)
     : device_(std::move(device)),
       capabilities_(capabilities_of(device_)),
@@ -46,13 +46,13 @@ Result DeviceState::send_short(Client& client, std::uint32_t packed) {
     return Result::BadOpenMode;
   }
   // Ahead of the other checks, as a failure of the device also clears the running status.
-  if (!link_.is_usable()) return Result::NoDriver;
+  if (!can_play(client)) return Result::NoDriver;
   const std::optional<ShortMessage> unpacked = queue.unpack(packed);
   if (!unpacked) return Result::InvalidParameter;
 
   const Message message = unpacked->view();
   const TimePoint time = now();
-  if (scheduler_.is_clear(time) && queue.lets_past(message) &&
+  if (scheduler_.is_clear(time) && queue.lets_past(message) && !instance.is_halting() &&
       link_.offer(Output::send(message, time), time, false)) {
     queue.passed(message);
     instance.notes().observe(message);
@@ -66,7 +66,7 @@ Result DeviceState::send_short(Client& client, std::uint32_t packed) {
 
 Result DeviceState::send_long(Lock& lock, Client& client, BufferHeader& header) {
   if (const Result result = check_header(header); result != Result::Ok) return result;
-  if (!link_.is_usable()) return Result::NoDriver;
+  if (!can_play(client)) return Result::NoDriver;
 
   ImmediateQueue& queue = client.instance().immediate();
   const std::uint8_t old_flags = flag_byte(header);
@@ -86,9 +86,12 @@ Result DeviceState::send_long(Lock& lock, Client& client, BufferHeader& header) 
 
   const std::shared_ptr<Client> kept_alive = client.shared_from_this();
   const TimePoint deadline = now() + std::min<Duration>(device_.long_wait, std::chrono::hours{1});
+  client.begin_wait();
   while (is_queued() && !client.instance().holds_buffers() && now() < deadline) {
+    finish_call(lock, client, true);
     wait_a_little(lock, deadline);
   }
+  client.end_wait();
   finish_call(lock, client, !is_queued());
   return Result::Ok;
 }
@@ -97,7 +100,7 @@ Result DeviceState::send_stream(Client& client, BufferHeader& header) {
   if (const Result result = check_header(header); result != Result::Ok) return result;
   const std::optional<std::size_t> positions = StreamPlayer::check(header);
   if (!positions) return Result::InvalidParameter;
-  if (!link_.is_usable()) return Result::NoDriver;
+  if (!can_play(client)) return Result::NoDriver;
 
   const Result result = client.instance().stream()->enqueue(header, *positions, now());
   scheduler_.run();
@@ -125,12 +128,8 @@ Result DeviceState::restart(Lock& lock, Client& client) noexcept {
 
 Result DeviceState::halt(Lock& lock, Client& client, Halt kind) noexcept {
   const std::shared_ptr<Client> kept_alive = client.shared_from_this();
-  stop_and_silence(client, kind);
-  // Claimed before the wait, or the notifier would deliver what this call has raised.
-  const bool claimed = client.try_claim();
-  wait_for_silence(lock);
-  scheduler_.settle();
-  if (claimed) client.deliver_and_release(lock);
+  stop_and_silence(lock, client, kind);
+  finish_call(lock, client, true);
   return Result::Ok;
 }
 
@@ -198,15 +197,20 @@ Result DeviceState::check_header(const BufferHeader& header) const {
   return Result::Ok;
 }
 
-void DeviceState::stop_and_silence(Client& client, Halt kind) noexcept {
+void DeviceState::stop_and_silence(Lock& lock, Client& client, Halt kind) noexcept {
   const bool reset = kind == Halt::Reset;
   const SilenceExtras extras{
       .end_voices = is_synth(),
       .reset_controllers = reset && is_synth(),
       .sweep_all_keys = reset && !is_synth() && device_.reset == PortReset::Full};
   // The silence comes before DONE shows, as a client that polls may exit on seeing that.
-  scheduler_.silence(client.instance().notes().take_notes(), extras);
-  client.instance().stop();
+  Instance& instance = client.instance();
+  instance.begin_halt();
+  scheduler_.silence(instance.notes().take_notes(), extras);
+  scheduler_.send_due();
+  wait_for_silence(lock);
+  instance.stop();
+  instance.end_halt();
   scheduler_.send_due();
 }
 

@@ -19,7 +19,7 @@ enum class Halt : std::uint8_t { Stop, Reset };
 /// device_lifecycle.cpp has opening and closing, and device_state.cpp the rest.
 class DeviceState {
  public:
-  DeviceState(Device device, Clock& clock, HeaderRegistry& registry,
+  DeviceState(DeviceConfig device, Clock& clock, HeaderRegistry& registry,
               const Diagnostics& diagnostics);
 
   [[nodiscard]] const Capabilities& capabilities() const noexcept { return capabilities_; }
@@ -65,11 +65,14 @@ class DeviceState {
   [[nodiscard]] bool is_synth() const noexcept {
     return capabilities_.info.technology != Technology::Port;
   }
+  [[nodiscard]] bool can_play(const Client& client) const noexcept {
+    return link_.is_usable() && !client.is_cut_off();
+  }
   void wait_for_lock() noexcept;
   void on_timer() noexcept;
 
   Result check_header(const BufferHeader& header) const;
-  void stop_and_silence(Client& client, Halt kind) noexcept;
+  void stop_and_silence(Lock& lock, Client& client, Halt kind) noexcept;
   void apply_volume() noexcept;
 
   /// Ends a call: delivers on this thread if it `raised` notifications.
@@ -80,9 +83,9 @@ class DeviceState {
 
   Result connect_sink();
   void wait_until_drained(Lock& lock, Client& client) noexcept;
-  void finish_closing(Lock& lock, Client& client) noexcept;
+  void finish_closing(Lock& lock, Client& client, bool stop_first) noexcept;
 
-  const Device device_;
+  const DeviceConfig device_;
   const Capabilities capabilities_;
   Clock& clock_;
   HeaderRegistry& registry_;

@@ -26,10 +26,10 @@ class DriverState {
     [[nodiscard]] StreamPlayer& stream() const noexcept { return *client->instance().stream(); }
   };
 
-  DriverState(std::vector<Device> specs, Diagnostics diagnostics, Clock& clock)
+  DriverState(std::vector<DeviceConfig> specs, Diagnostics diagnostics, Clock& clock)
       : diagnostics_(std::move(diagnostics)) {
-    for (Device& spec : specs) {
-      if (!spec.sink) throw std::invalid_argument("a mididrv::Device needs a sink");
+    for (DeviceConfig& spec : specs) {
+      if (!spec.sink) throw std::invalid_argument("a mididrv::DeviceConfig needs a sink");
       devices_.push_back(
           std::make_unique<DeviceState>(std::move(spec), clock, registry_, diagnostics_));
     }
@@ -95,7 +95,7 @@ bool DriverAccess::survive_thread_loss(Driver& driver) noexcept {
 using detail::Needs;
 using Call = detail::DriverState::Call;
 
-Driver::Driver(std::vector<Device> devices, Diagnostics diagnostics, Clock& clock)
+Driver::Driver(std::vector<DeviceConfig> devices, Diagnostics diagnostics, Clock& clock)
     : state_(std::make_unique<detail::DriverState>(std::move(devices), std::move(diagnostics),
                                                    clock)) {}
 
@@ -127,11 +127,18 @@ Result Driver::open(std::uint32_t device, const OpenOptions& options, Handle& ha
 }
 
 Result Driver::close(Handle handle) noexcept {
-  const bool from_a_callback = std::ranges::any_of(
-      state_->devices(), [](const auto& device) { return device->runs_callback_here(); });
-  return state_->on_instance(handle, Needs::Instance, [&](Call call) {
-    return call.device.close(call.lock, *call.client, from_a_callback);
-  });
+  const auto attempt = [&](bool from_a_callback) {
+    return state_->on_instance(handle, Needs::Instance, [&](Call call) {
+      return call.device.close(call.lock, *call.client, from_a_callback);
+    });
+  };
+  // Finding out takes every device's lock, and matters only while a callback is running.
+  const Result result = attempt(true);
+  const auto runs_callback_here = [](const auto& device) { return device->runs_callback_here(); };
+  if (result != Result::HandleBusy || std::ranges::any_of(state_->devices(), runs_callback_here)) {
+    return result;
+  }
+  return attempt(false);
 }
 
 Result Driver::prepare(Handle handle, BufferHeader& header) noexcept {

@@ -35,6 +35,7 @@ void Instance::stop() noexcept {
 }
 
 std::optional<Output> Instance::peek(Turn& turn) noexcept {
+  if (is_halting()) return std::nullopt;
   std::optional<Output> output = stream_ ? stream_->peek(turn) : std::nullopt;
   source_ = Source::Stream;
   const auto immediate = immediate_.peek(holds_buffers(), turn.sysex_limit);

@@ -26,6 +26,10 @@ class Instance {
   /// Returns whether it was playing, in which case the caller silences it.
   [[nodiscard]] bool pause(TimePoint now) noexcept;
   void restart(TimePoint now) noexcept;
+  /// Brackets the time in which STOP's silence goes out, when nothing else of the instance may.
+  void begin_halt() noexcept { ++halts_; }
+  void end_halt() noexcept { --halts_; }
+  [[nodiscard]] bool is_halting() const noexcept { return halts_ > 0; }
   /// Does all of STOP but the silence.
   void stop() noexcept;
 
@@ -35,7 +39,7 @@ class Instance {
   void pop(const Output& output) noexcept;
   /// When peek() will have more.
   [[nodiscard]] TimePoint next_due() const noexcept {
-    return stream_ ? stream_->next_due() : never;
+    return stream_ && !is_halting() ? stream_->next_due() : never;
   }
 
  private:
@@ -45,6 +49,7 @@ class Instance {
   ImmediateQueue immediate_;
   std::optional<StreamPlayer> stream_;
   NoteTracker notes_;
+  int halts_ = 0;
   bool paused_ = false;
   bool restoring_dampers_ = false;
   TimePoint restarted_at_{};

@@ -30,7 +30,7 @@ void Scheduler::send_due() noexcept {
 void Scheduler::settle() noexcept {
   if (link_.is_gone() && !std::exchange(cleared_after_failure_, true)) {
     silence_.clear();
-    for (const auto& client : clients_) client->instance().stop();
+    for (const auto& client : clients_) client->cut_off();
   }
   for (const auto& client : clients_) client->wake_notifier();
 }

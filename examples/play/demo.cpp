@@ -53,7 +53,7 @@ bool perform(std::shared_ptr<synth::AudioOutput> output, Clock& clock) {
 
 int run_demo(const std::filesystem::path& wav) {
   try {
-    return perform(synth::make_device_output(), system_clock()) ? 0 : 1;
+    return perform(synth::make_device_output(), real_clock()) ? 0 : 1;
   } catch (const CannotOpen&) {
     fmt::print("There is no sound card to play on, so the demo goes to a WAV file.\n");
   }

@@ -183,7 +183,7 @@ TEST_CASE("LONG-3 a buffer comes back once the device has taken its last whole m
 }
 
 TEST_CASE("LONG-4 a device can have the call wait, but no longer than its time") {
-  Rig rig(Device{.long_wait = 500ms});
+  Rig rig(DeviceConfig{.long_wait = 500ms});
   TestClient& client = rig.open();
   rig.busy_for(31ms);
   CHECK(client.send_long(gm_on).has(HeaderFlag::Done));
@@ -196,7 +196,7 @@ TEST_CASE("LONG-4 a device can have the call wait, but no longer than its time")
 }
 
 TEST_CASE("LONG-4 the wait holds up no other call") {
-  Rig rig(Device{.long_wait = 500ms});
+  Rig rig(DeviceConfig{.long_wait = 500ms});
   TestClient& client = rig.open();
   const auto other_thread = rig.clock.make_alarm([&] { client.stop(); }, Punctuality::Relaxed);
   other_thread->set(TimePoint{10ms});

@@ -111,7 +111,7 @@ TEST_CASE("GEN-9 a failure of each allocation in turn gives NOMEM and leaves a w
 }
 
 TEST_CASE("a SysEx that a stream cannot find memory for is dropped whole, and reported") {
-  Rig rig(Device{std::make_shared<CountingSink>()});
+  Rig rig(DeviceConfig{std::make_shared<CountingSink>()});
   TestClient& client = rig.open_playing();
   client.queue(StreamBuilder{}.long_message(1, hex("F0")));
   for (int i = 0; i < 2; ++i) client.queue(StreamBuilder{}.long_message(0, Bytes(1000)));

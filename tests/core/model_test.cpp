@@ -51,6 +51,9 @@ struct ModelClient {
   /// Its notes that the device has not been told to end.
   std::array<int, 128> sounding{};
   bool must_be_silent = false;
+  bool cut_off = false;
+
+  [[nodiscard]] Result output_result() const { return cut_off ? Result::NoDriver : Result::Ok; }
 };
 
 class Model {
@@ -116,7 +119,6 @@ class Model {
   };
 
   std::uint32_t pick(std::uint32_t below) { return static_cast<std::uint32_t>(random_() % below); }
-  [[nodiscard]] Result unless_gone() const { return gone_ ? Result::NoDriver : Result::Ok; }
 
   std::uint32_t random_note(const ModelClient& client, bool for_stream) {
     const auto channel = static_cast<std::uint32_t>(&client - clients_.data());
@@ -181,7 +183,7 @@ class Model {
     client.sounding = {};
     client.is_stream = pick(2) == 0;
     abandon(client);
-    gone_ = false;
+    gone_ = client.cut_off = false;
     const auto callback = [this, &client](const Notification& each) {
       on_notification(client, each);
     };
@@ -196,9 +198,9 @@ class Model {
 
   void send_short(ModelClient& client) {
     const std::uint32_t message = random_note(client, false);
-    if (!gone_) client.immediate.messages.push_back({message, {}});
-    if (!gone_) ++client.immediate.accepted;
-    expect(driver_.send_short(client.handle, message) == unless_gone(), "DATA");
+    if (!client.cut_off) client.immediate.messages.push_back({message, {}});
+    if (!client.cut_off) ++client.immediate.accepted;
+    expect(driver_.send_short(client.handle, message) == client.output_result(), "DATA");
   }
 
   void send_buffer(ModelClient& client, bool as_stream) {
@@ -208,8 +210,8 @@ class Model {
       const std::uint32_t message = random_note(client, as_stream);
       const std::uint32_t delta = as_stream ? pick(3) : 0;
       client.queued_time += Duration{500ms} / 24 * delta;
-      if (!gone_) route.messages.push_back({message, client.queued_time});
-      if (!gone_) ++route.accepted;
+      if (!client.cut_off) route.messages.push_back({message, client.queued_time});
+      if (!client.cut_off) ++route.accepted;
       const std::array words{delta, 0U, message | (pick(4) == 0 ? 0x4000'0000U : 0)};
       for (std::size_t i = as_stream ? 0 : 8; i < (as_stream ? 12U : 11U); ++i) {
         buffer.bytes.push_back(static_cast<std::uint8_t>(words[i / 4] >> (i % 4 * 8)));
@@ -219,8 +221,9 @@ class Model {
     buffer.header = BufferHeader::over(buffer.bytes);
     expect(driver_.prepare(client.handle, buffer.header) == Result::Ok, "PREPARE");
     const auto send = as_stream ? &Driver::send_stream : &Driver::send_long;
-    expect((driver_.*send)(client.handle, buffer.header) == unless_gone(), "LONGDATA or STRMDATA");
-    if (!gone_) return;
+    expect((driver_.*send)(client.handle, buffer.header) == client.output_result(),
+           "LONGDATA or STRMDATA");
+    if (!client.cut_off) return;
     route.buffers.pop_back();
     client.queued_time = {};
   }
@@ -267,6 +270,7 @@ class Model {
     sink_->host->fail("the model's choice");
     for (ModelClient& client : clients_) {
       if (client.state != State::Closed) abandon(client);
+      client.cut_off = true;
     }
     clock_.advance();
     for (ModelClient& client : clients_) {

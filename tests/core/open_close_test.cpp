@@ -22,7 +22,7 @@ TEST_CASE("GEN-2 devices count from 0, and one out of range gives BADDEVICEID") 
 }
 
 TEST_CASE("a device needs a sink") {
-  CHECK_THROWS_AS(Driver({Device{}}), std::invalid_argument);
+  CHECK_THROWS_AS(Driver({DeviceConfig{}}), std::invalid_argument);
 }
 
 TEST_CASE("GEN-4 a closed, made-up or zero instance gives INVALHANDLE") {
@@ -44,7 +44,7 @@ TEST_CASE("GEN-4 a closed, made-up or zero instance gives INVALHANDLE") {
 
 TEST_CASE("GEN-7 stream messages need a stream instance, but the transport messages do not") {
   for (const bool streams : {true, false}) {
-    Rig rig(Device{.streams = streams});
+    Rig rig(DeviceConfig{.streams = streams});
     TestClient& client = rig.open();
     const Result refusal = streams ? Result::BadOpenMode : Result::NotSupported;
     Position position;
@@ -133,7 +133,7 @@ TEST_CASE("CAPS-4 a port reports no voices, volume or cache, whatever its sink s
 }
 
 TEST_CASE("CAPS-6 a device that leaves streams to WinMM opens only plain instances") {
-  Rig rig(Device{.streams = false});
+  Rig rig(DeviceConfig{.streams = false});
   Handle handle;
   CHECK_FALSE(rig.driver.capabilities(0)->streams);
   CHECK(rig.driver.open(0, {.stream = true}, handle) == Result::NotSupported);
@@ -141,7 +141,7 @@ TEST_CASE("CAPS-6 a device that leaves streams to WinMM opens only plain instanc
 }
 
 TEST_CASE("OPEN-2 and CLOSE-4 the client limit gives ALLOCATED until a place is free") {
-  Rig rig(Device{.client_limit = 2});
+  Rig rig(DeviceConfig{.client_limit = 2});
   TestClient& first = rig.open();
   rig.open();
   Handle handle;
@@ -246,9 +246,26 @@ TEST_CASE("CLOSE gives up on a sink that names a time far ahead") {
   TestClient& client = rig.open();
   rig.sink->set_busy_until(never);
   client.send("90 3C 64");
+  TestClient& other = rig.open();
+  const BufferHeader& header = other.send_long(gm_on);
   client.close();
-  CHECK(rig.clock.elapsed() == 10s);
-  CHECK(contains(rig.diagnostics, "took nothing for 10 s"));
+  CHECK(rig.clock.elapsed() == 30s);
+  CHECK(contains(rig.diagnostics, "took nothing for 30 s"));
+  CHECK(header.has(HeaderFlag::InQueue));
+}
+
+TEST_CASE("CLOSE-4 the callback is destroyed before CLOSE returns, with no lock held") {
+  Rig rig;
+  Handle handle;
+  Result from_destructor = Result::Ok;
+  {
+    const std::shared_ptr<void> capture{nullptr,
+                                        [&](void*) { from_destructor = rig.driver.stop(handle); }};
+    REQUIRE(rig.driver.open(0, {.callback = [capture](const Notification&) {}}, handle) ==
+            Result::Ok);
+  }
+  CHECK(rig.driver.close(handle) == Result::Ok);
+  CHECK(from_destructor == Result::InvalidHandle);
 }
 
 TEST_CASE("CLOSE-5 while closing only UNPREPARE works, and MOM_CLOSE is last") {

@@ -90,13 +90,13 @@ class FaultySink final : public OutputSink {
   }
 
   testing::SinkProbes probes() {
-    const auto level = [this](std::uint16_t side) {
-      return sounding_ ? static_cast<float>(side) / 0xFFFF : 0;
+    const auto pull_audio = [this](std::span<float> frames) {
+      for (std::size_t i = 0; i < frames.size(); ++i) {
+        const float level = i % 2 == 0 ? volume_.left : volume_.right;
+        frames[i] = sounding_ ? level / 0xFFFF : 0;
+      }
     };
-    return {[this] { return std::exchange(arrived_, {}); },
-            [this, level](Duration) {
-              return testing::PeakLevel{level(volume_.left), level(volume_.right)};
-            }};
+    return {[this] { return std::exchange(arrived_, {}); }, pull_audio};
   }
 
  private:

@@ -39,7 +39,7 @@ struct HookedSink final : RecordingSink {
 
 struct Hooked {
   std::shared_ptr<HookedSink> hooks = std::make_shared<HookedSink>();
-  Rig rig{Device{hooks}};
+  Rig rig{DeviceConfig{hooks}};
 };
 
 [[noreturn]] void break_down() {
@@ -220,10 +220,10 @@ TEST_CASE("SINK-4 the call that finds the device gone fails, and leaves its head
   rig.clock.advance(1s);
   CHECK(client.heard().empty());
 
-  // A new client brings the device back for the old one too.
+  // A new client brings the device back, but not for the old one, whose output has a hole in it.
   rig.sink->set_gone(false);
-  rig.open();
-  client.send("C0 01");
+  rig.open().send("C0 01");
+  CHECK(rig.driver.send_short(client.handle, note_c) == Result::NoDriver);
   CHECK(rig.output() == "C0 01");
   CHECK(rig.sink->open_count() == 2);
 }

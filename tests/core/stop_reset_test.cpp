@@ -7,7 +7,7 @@ namespace {
 
 /// A rig on which RESET sends what STOP does, for the rules that they share.
 struct Halting : Rig {
-  Halting() : Rig(Device{.reset = PortReset::Tracked}) {}
+  Halting() : Rig(DeviceConfig{.reset = PortReset::Tracked}) {}
 
   static void halt(TestClient& client) {
     SUBCASE("STOP") {
@@ -112,7 +112,7 @@ TEST_CASE("NOTE-4 a synth is told to end its voices, before its controllers are 
     std::string before_the_end;
   };
   const auto synth = std::make_shared<Synth>();
-  Rig rig(Device{synth});
+  Rig rig(DeviceConfig{synth});
   TestClient& client = rig.open();
   client.stop();
   CHECK(synth->end_voices_count() == 1);
@@ -211,10 +211,16 @@ TEST_CASE("STOP-4 the silence goes out before any buffer shows DONE") {
     int sent_after_done = 0;
   };
   const auto watcher = std::make_shared<Watcher>();
-  Rig rig(Device{watcher});
+  Rig rig(DeviceConfig{watcher});
   TestClient& client = rig.open_playing();
-  watcher->header = &client.queue(StreamBuilder{}.message(0, note_c).rest(100));
+  watcher->header = &client.queue(StreamBuilder{}.message(0, note_c).message(5, note_e));
+  SUBCASE("on a quick device") {}
+  SUBCASE("on a slow one") {
+    watcher->set_time_per_message(1ms);
+  }
   client.stop();
+  rig.clock.advance(1s);
+  CHECK(rig.output() == "90 3C 64, " + tracked_silence({{0, "80 3C 40"}}));
   CHECK(watcher->sent_after_done == 0);
   watcher->header = nullptr;
 }

@@ -150,9 +150,9 @@ TEST_CASE_FIXTURE(Crowd, "GEN-10 shutting down races with threads that open, sen
   CHECK(open_instances == 0);
 }
 
-TEST_CASE("the system clock's alarms run once, never early, and can be set anew") {
+TEST_CASE("the real clock's alarms run once, never early, and can be set anew") {
   for (const Punctuality punctuality : {Punctuality::Relaxed, Punctuality::Precise}) {
-    Clock& clock = system_clock();
+    Clock& clock = real_clock();
     std::promise<TimePoint> rung;
     const auto alarm = clock.make_alarm([&] { rung.set_value(clock.now()); }, punctuality);
     alarm->set(clock.now() + 1h);

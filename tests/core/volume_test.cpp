@@ -93,7 +93,7 @@ TEST_CASE("CACHE-1 caching needs a device that offers it, and a known operation"
   Rig port;
   CHECK(port.driver.cache_patches(port.open().handle, {CacheOperation{9}}, patches) ==
         Result::NotSupported);
-  Rig rig(Device{std::make_shared<SmallCache>()});
+  Rig rig(DeviceConfig{std::make_shared<SmallCache>()});
   for (const CacheOperation operation : {CacheOperation{0}, CacheOperation{5}}) {
     CHECK(rig.driver.cache_patches(rig.open().handle, {operation}, patches) == Result::InvalidFlag);
   }
@@ -101,7 +101,7 @@ TEST_CASE("CACHE-1 caching needs a device that offers it, and a known operation"
 
 TEST_CASE("CACHE-3 each operation leaves its own result and array") {
   const auto cache = std::make_shared<SmallCache>();
-  Rig rig(Device{cache});
+  Rig rig(DeviceConfig{cache});
   const Handle handle = rig.open().handle;
   const auto outcome = [&](CacheOperation operation, PatchSet patches) {
     const Result result = rig.driver.cache_patches(handle, {operation}, patches);

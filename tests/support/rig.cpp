@@ -87,12 +87,12 @@ void TestClient::on_notification(const Notification& notification) {
   if (const Callback current = hook) current(notification);
 }
 
-Rig::Rig(Device device)
+Rig::Rig(DeviceConfig device)
     : driver(
           {with_sink(std::move(device))},
           [this](std::string_view text) { diagnostics.append(text).append("\n"); }, clock) {}
 
-Device Rig::with_sink(Device device) {
+DeviceConfig Rig::with_sink(DeviceConfig device) {
   if (!device.sink) device.sink = std::make_shared<RecordingSink>();
   sink = std::dynamic_pointer_cast<RecordingSink>(device.sink);
   return device;

@@ -69,8 +69,9 @@ class TestClient {
 class Rig {
  public:
   /// `device.sink` may be null, for a recording port.
-  explicit Rig(Device device = {});
-  explicit Rig(DeviceInfo info) : Rig(Device{std::make_shared<RecordingSink>(std::move(info))}) {}
+  explicit Rig(DeviceConfig device = {});
+  explicit Rig(DeviceInfo info)
+      : Rig(DeviceConfig{std::make_shared<RecordingSink>(std::move(info))}) {}
 
   TestClient& open(bool stream = false, std::vector<std::uint32_t> ids = {});
   TestClient& open_stream() { return open(true); }
@@ -90,7 +91,7 @@ class Rig {
   std::string diagnostics;
 
  private:
-  Device with_sink(Device device);
+  DeviceConfig with_sink(DeviceConfig device);
 
   // Ahead of the driver, which calls back as it ends.
   std::deque<TestClient> clients_;

@@ -16,8 +16,8 @@
 #endif
 
 #ifdef _WIN32
-#include <mmsystem.h>
 #include <windows.h>
+#include <mmsystem.h>
 #else
 #include <unistd.h>
 #endif

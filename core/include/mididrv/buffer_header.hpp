@@ -31,7 +31,8 @@ struct BufferHeader {
   /// An unprepared header for `bytes` (under 4 GiB), with both sizes set. Any thread.
   [[nodiscard]] static BufferHeader over(std::span<const std::uint8_t> bytes) noexcept;
 
-  /// Whether `flag` is set. Any thread, at any time: once Done shows, the buffer may be freed.
+  /// Whether `flag` is set. Any thread, at any time. Once Done shows, the driver has let go of the
+  /// buffer; a notification that names it may still be on its way to the client's own callback.
   [[nodiscard]] bool has(HeaderFlag flag) const noexcept;
 };
 #pragma pack(pop)

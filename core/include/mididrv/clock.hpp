@@ -53,6 +53,6 @@ class Clock {
 };
 
 /// Real time, from std::chrono::steady_clock. It lasts as long as the process. Any thread.
-[[nodiscard]] Clock& system_clock() noexcept;
+[[nodiscard]] Clock& real_clock() noexcept;
 
 }  // namespace mididrv

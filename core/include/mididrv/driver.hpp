@@ -22,7 +22,7 @@ enum class PortReset : std::uint8_t {
 };
 
 /// One device of a driver: a sink, and how clients may use it.
-struct Device {
+struct DeviceConfig {
   std::shared_ptr<OutputSink> sink{};  ///< Not null, and used by no other device.
   std::uint32_t client_limit = 32;     ///< How many instances may be open at once.
   bool streams = true;                 ///< Whether it plays streams itself: MIDICAPS_STREAM.
@@ -79,13 +79,14 @@ struct DriverAccess;
 /// The logic of a MIDI output driver: one method for each MODM_ message.
 ///
 /// Any thread may call any method at any time, and none throws. A call that fails changes
-/// nothing. docs/messages.md gives each call's results and edge cases.
+/// nothing, except that a SysEx over the limit is dropped to its end. docs/messages.md gives each
+/// call's results and edge cases.
 class Driver {
  public:
   /// Describes the devices, but opens nothing and starts no thread. `clock` must outlive the
   /// driver. Throws std::invalid_argument for a null sink, and whatever describe() throws.
-  explicit Driver(std::vector<Device> devices, Diagnostics diagnostics = {},
-                  Clock& clock = system_clock());
+  explicit Driver(std::vector<DeviceConfig> devices, Diagnostics diagnostics = {},
+                  Clock& clock = real_clock());
   /// Does shut_down(). No other thread may be in a call, and no callback may do this.
   ~Driver();
   Driver(const Driver&) = delete;
@@ -99,7 +100,7 @@ class Driver {
   /// OPEN. Fills `handle`, then delivers Opened. A stream starts out stopped.
   Result open(std::uint32_t device, const OpenOptions& options, Handle& handle) noexcept;
   /// CLOSE. Stops a stream, waits for held output and running callbacks, and delivers Closed.
-  /// StillPlaying while a long buffer is queued.
+  /// StillPlaying while a long buffer is queued, and HandleBusy from the instance's own callback.
   Result close(Handle handle) noexcept;
 
   /// PREPARE. Needed once before a header is sent.
@@ -119,7 +120,7 @@ class Driver {
   /// once the stream is started by restart(). On Ok, the buffer comes back exactly once.
   Result send_stream(Handle handle, BufferHeader& header) noexcept;
 
-  /// PAUSE. Holds the buffers and the position, and ends the sounding notes.
+  /// PAUSE. Ends the sounding notes, and holds a stream or a plain instance's long buffers.
   Result pause(Handle handle) noexcept;
   /// RESTART. Starts a stopped stream, or goes on after pause() with the damper pedals put back.
   Result restart(Handle handle) noexcept;

@@ -106,15 +106,15 @@ struct SinkStatus {
   [[nodiscard]] static constexpr SinkStatus busy_until(TimePoint when) noexcept {
     return {Kind::Busy, when};
   }
-  /// The device has failed. The sink gets close() and nothing else, until it is opened again.
+  /// The device has failed; say why by SinkHost::fail(). The sink now gets only close().
   [[nodiscard]] static constexpr SinkStatus gone() noexcept { return {Kind::Gone, {}}; }
 };
 
 /// The times that come with a message.
 struct Timing {
-  TimePoint due{};      ///< When it should have sounded; never after `now`.
+  TimePoint due{};      ///< When it should have sounded: never later than `now`.
   TimePoint now{};      ///< The time of this call.
-  bool urgent = false;  ///< It is silence for PAUSE, STOP or RESET: skip any optional wait.
+  bool urgent = false;  ///< It is silence for PAUSE, STOP or RESET: skip any courtesy gap.
 };
 
 /// What the driver offers a sink, from the start of open() to the end of close().
@@ -170,8 +170,9 @@ class OutputSink {
   virtual void set_volume(Volume /*volume*/, TimePoint /*now*/) {}
 
   /// Does `request`, if describe() offers caching. Returns false if not everything fitted.
+  /// Playback waits for this call, so slow loading belongs on another thread.
   [[nodiscard]] virtual bool cache_patches(const CacheRequest& /*request*/, PatchSet& /*patches*/) {
-    return true;
+    return false;
   }
 };
 

@@ -2,7 +2,9 @@
 
 #include <algorithm>
 #include <array>
+#include <cmath>
 #include <exception>
+#include <stdexcept>
 #include <string_view>
 #include <utility>
 
@@ -27,7 +29,7 @@ constexpr std::array<std::pair<std::string_view, std::string_view>, 13> rules{{
     {"SINK-4", "it does not fail, throw or stall"},
     {"MSG-7", "a SysEx within its stated limit arrives whole"},
     {"LONG-3", "a long buffer has reached the device when it comes back"},
-    {"NOTE-4", "sound ends soon after STOP"},
+    {"NOTE-4", "sound has ended 75 ms after STOP, latency included"},
     {"VOL-1", "each side follows its volume, and 0 is silence"},
     {"VOL-5", "neither RESET nor a General MIDI reset changes the volume"},
     {"CACHE-3", "QUERY shows what is loaded and not what is unloaded"},
@@ -37,6 +39,11 @@ constexpr std::array<std::pair<std::string_view, std::string_view>, 13> rules{{
 // Long enough for a synth's latency and a busy machine.
 constexpr Duration settling_time = 150ms;
 constexpr float silence = 1e-4F;
+
+struct PeakLevel {
+  float left = 0;
+  float right = 0;
+};
 
 class SinkChecker {
  public:
@@ -56,7 +63,7 @@ class SinkChecker {
         const std::lock_guard lock(diagnostic_mutex_);
         diagnostic_ = text;
       };
-      driver_ = std::make_unique<Driver>(std::vector<Device>{{.sink = spy_}}, keep, clock_);
+      driver_ = std::make_unique<Driver>(std::vector<DeviceConfig>{{.sink = spy_}}, keep, clock_);
       if (open("open() failed")) check_while_open();
     } catch (const std::exception& error) {
       judge("SINK-4", false, std::string{"it threw: "} + error.what());
@@ -95,10 +102,15 @@ class SinkChecker {
   PeakLevel pass(Duration time) {
     PeakLevel peak;
     constexpr Duration step = 5ms;
+    std::array<float, 480> frames{};
     for (; time > 0s; time -= step) {
       clock_.sleep_until(clock_.now() + step);
-      const PeakLevel level = probes_.listen ? probes_.listen(step) : PeakLevel{};
-      peak = {std::max(peak.left, level.left), std::max(peak.right, level.right)};
+      if (!probes_.pull_audio) continue;
+      probes_.pull_audio(frames);
+      for (std::size_t i = 0; i < frames.size(); i += 2) {
+        peak = {std::max(peak.left, std::abs(frames[i])),
+                std::max(peak.right, std::abs(frames[i + 1]))};
+      }
     }
     return peak;
   }
@@ -154,7 +166,7 @@ class SinkChecker {
 
   void check_while_open() {
     check_messages();
-    if (probes_.listen && info_.technology != Technology::Port) check_sound();
+    if (probes_.pull_audio && info_.technology != Technology::Port) check_sound();
     if (info_.caches_patches) check_cache();
 
     spy_->take_taken().clear();
@@ -284,6 +296,7 @@ std::string SinkReport::to_string() const {
 }
 
 SinkReport check_sink(std::shared_ptr<OutputSink> sink, const SinkProbes& probes) {
+  if (!sink) throw std::invalid_argument("check_sink() needs a sink");
   return detail::SinkChecker{std::move(sink), probes}.run();
 }
 

@@ -16,10 +16,10 @@ const detail::Preset* SoundBank::find(detail::Patch patch) const noexcept {
   };
 
   const bool drums = patch.bank == detail::drum_bank;
-  const Patch near = drums ? Patch{patch.bank, first_of_eight(patch.program)}
-                           : Patch{first_of_eight(patch.bank), patch.program};
+  const Patch similar = drums ? Patch{patch.bank, first_of_eight(patch.program)}
+                              : Patch{first_of_eight(patch.bank), patch.program};
   const Patch general = drums ? Patch{patch.bank, 0} : Patch{0, patch.program};
-  for (const Patch wanted : {patch, near, general}) {
+  for (const Patch wanted : {patch, similar, general}) {
     const detail::Preset* const preset = at_or_after(wanted);
     if (preset != nullptr && preset->patch == wanted) return preset;
   }

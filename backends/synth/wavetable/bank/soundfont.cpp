@@ -21,12 +21,11 @@ struct IndexRun {
 IndexRun owned_records(const RecordTable& table, std::size_t index, std::size_t offset,
                        const RecordTable& target) {
   const std::size_t first = table.field<std::uint16_t>(index, offset);
-  const bool is_last = index + 1 >= table.size();
-  const std::size_t end = is_last ? target.size() : table.field<std::uint16_t>(index + 1, offset);
-  if (end >= first) return {std::min(first, target.size()), std::min(end, target.size())};
-  // Some editors leave the closing record as zeros.
-  if (index + 2 >= table.size()) return {std::min(first, target.size()), target.size()};
-  throw SoundFontError("it is damaged: its zone indices run backwards");
+  std::size_t end = index + 1 < table.size() ? table.field<std::uint16_t>(index + 1, offset) : 0;
+  // Some editors leave the closing record as zeros, or leave it out.
+  if (index + 2 >= table.size() && end <= first) end = std::max(first, target.size());
+  if (end < first) throw SoundFontError("it is damaged: its zone indices run backwards");
+  return {std::min(first, target.size()), std::min(end, target.size())};
 }
 
 bool is_known_source(std::uint16_t word) noexcept {

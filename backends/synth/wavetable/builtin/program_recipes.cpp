@@ -50,7 +50,7 @@ constexpr std::array<ProgramRecipe, 128> recipes{{
     {Fuzz, struck(45, 0.25), 46, 6, 1},       // Distortion guitar
     {Triangle, struck(7), 30, 20, 0.5},       // Guitar harmonics
 
-    {Bass, struck(7, 0.3), 2, 20, 0.4},                 // Acoustic bass
+    {Bass, struck(7, 0.3), 7, 16, 0.4},                 // Acoustic bass
     {Bass, struck(11, 0.2), 10, 18, 0.6},               // Fingered bass
     {Steel, struck(10, 0.2), 14, 26, 0.4},              // Picked bass
     {Bass, {0.02, 14, 96, 0.2}, 16, 8, 1, Vibrato},     // Fretless bass

@@ -51,7 +51,7 @@ class SynthEngine {
 
   /// As OutputSink::cache_patches(). Driver thread.
   [[nodiscard]] virtual bool cache_patches(const CacheRequest& /*request*/, PatchSet& /*patches*/) {
-    return true;
+    return false;
   }
 };
 

@@ -3,6 +3,7 @@
 #include <cstdint>
 #include <functional>
 #include <memory>
+#include <span>
 #include <string>
 #include <vector>
 
@@ -10,21 +11,15 @@
 
 namespace mididrv::testing {
 
-/// How loud each side has been, with full scale at 1.
-struct PeakLevel {
-  float left = 0;   ///< The left side's largest magnitude.
-  float right = 0;  ///< The right side's.
-};
-
 /// Ways to see the far end of a sink. Each is optional, and lets more rules be checked.
 /// They are called on the thread of check_sink().
 struct SinkProbes {
   /// Removes and returns the messages that have reached the device.
   std::function<std::vector<std::vector<std::uint8_t>>()> received{};
-  /// The level of the sound made since the last call, `time` ago. It is called every few
-  /// milliseconds, so this is also the place to pull that much audio from a synth.
-  std::function<PeakLevel(Duration time)> listen{};
-  /// For a sink that needs real time. Null means a manual clock, and a check that takes none.
+  /// Overwrites `frames` with a synth's next left and right samples, as a sound card's callback
+  /// would. The check calls it at the pace of 48,000 frames a second.
+  std::function<void(std::span<float> frames)> pull_audio{};
+  /// For a sink that needs real time. Null means a manual clock, on which the check is instant.
   Clock* clock = nullptr;
 };
 

@@ -99,7 +99,7 @@ class ThreadAlarm final : public Alarm {
   std::thread thread_;
 };
 
-class SystemClock final : public Clock {
+class RealClock final : public Clock {
  public:
   [[nodiscard]] TimePoint now() const noexcept override { return steady_now(); }
 
@@ -113,10 +113,10 @@ class SystemClock final : public Clock {
 
 }  // namespace
 
-Clock& system_clock() noexcept {
+Clock& real_clock() noexcept {
   // Never destroyed, so that a driver can still be closed from a static destructor.
-  alignas(SystemClock) static std::array<std::byte, sizeof(SystemClock)> storage;
-  static Clock* const clock = new (storage.data()) SystemClock;
+  alignas(RealClock) static std::array<std::byte, sizeof(RealClock)> storage;
+  static Clock* const clock = new (storage.data()) RealClock;
   return *clock;
 }
 

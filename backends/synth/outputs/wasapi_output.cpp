@@ -1,0 +1,182 @@
+#include "wasapi_stream.hpp"
+
+#include <avrt.h>
+
+#include <atomic>
+#include <exception>
+#include <optional>
+#include <vector>
+
+namespace mididrv::synth {
+namespace detail {
+namespace {
+
+using namespace std::chrono_literals;
+
+/// Notes that the default device has changed. It lives in its owner, so it counts no references.
+class DefaultWatcher final : public IMMNotificationClient {
+ public:
+  [[nodiscard]] bool take_change() noexcept { return changed_.exchange(false); }
+
+  HRESULT STDMETHODCALLTYPE OnDefaultDeviceChanged(EDataFlow flow, ERole role, LPCWSTR) override {
+    if (flow == eRender && role == eConsole) changed_ = true;
+    return S_OK;
+  }
+  HRESULT STDMETHODCALLTYPE QueryInterface(REFIID id, void** object) override {
+    const bool is_known = id == __uuidof(IUnknown) || id == __uuidof(IMMNotificationClient);
+    *object = is_known ? this : nullptr;
+    return is_known ? S_OK : E_NOINTERFACE;
+  }
+  ULONG STDMETHODCALLTYPE AddRef() override { return 1; }
+  ULONG STDMETHODCALLTYPE Release() override { return 1; }
+  HRESULT STDMETHODCALLTYPE OnDeviceStateChanged(LPCWSTR, DWORD) override { return S_OK; }
+  HRESULT STDMETHODCALLTYPE OnDeviceAdded(LPCWSTR) override { return S_OK; }
+  HRESULT STDMETHODCALLTYPE OnDeviceRemoved(LPCWSTR) override { return S_OK; }
+  HRESULT STDMETHODCALLTYPE OnPropertyValueChanged(LPCWSTR, const PROPERTYKEY) override {
+    return S_OK;
+  }
+
+ private:
+  std::atomic<bool> changed_ = false;
+};
+
+/// The audio thread, and all that it uses: it has to be left behind if it does not end in time.
+class WasapiSession {
+ public:
+  enum class Stage : std::uint8_t { Waiting, Starting, Playing, Ended };
+
+  explicit WasapiSession(Duration latency) : latency_(latency) {}
+
+  void run() noexcept {
+    stage = Stage::Starting;
+    // Its own apartment, so that the host's use of COM is never touched.
+    const HRESULT com = CoInitializeEx(nullptr, COINIT_MULTITHREADED);
+    DWORD task_index = 0;
+    HANDLE priority = AvSetMmThreadCharacteristicsW(L"Audio", &task_index);
+    try {
+      play();
+    } catch (const WasapiError& error) {
+      failure = error.status();
+    } catch (const std::exception&) {
+      failure.kind = OpenStatus::Kind::Failed;
+    }
+    if (priority != nullptr) AvRevertMmThreadCharacteristics(priority);
+    if (SUCCEEDED(com)) CoUninitialize();
+    stage = Stage::Ended;
+  }
+
+  void end() noexcept {
+    ending_ = true;
+    SetEvent(wants_sound_.get());
+  }
+
+  PulledOutput source;
+  std::atomic<Stage> stage = Stage::Waiting;
+  // Valid once the stage is past Starting.
+  OpenStatus failure;
+  std::uint32_t sample_rate = 0;
+  std::uint32_t buffer_frames = 0;
+
+ private:
+  void play() {
+    const auto devices = make_com<IMMDeviceEnumerator>("list the devices", [](void** made) {
+      return CoCreateInstance(__uuidof(MMDeviceEnumerator), nullptr, CLSCTX_ALL,
+                              __uuidof(IMMDeviceEnumerator), made);
+    });
+    std::optional<WasapiStream> stream;
+    stream.emplace(*devices, 0, latency_, wants_sound_.get());
+    sample_rate = stream->sample_rate();
+    buffer_frames = stream->buffer_frames();
+    unheard_.resize(sample_rate / 2);
+    devices->RegisterEndpointNotificationCallback(&watcher_);
+    stage = Stage::Playing;
+
+    while (!ending_) {
+      const bool is_alive = WaitForSingleObject(wants_sound_.get(), 1000) == WAIT_OBJECT_0;
+      if (is_alive && !watcher_.take_change() && stream && stream->fill(source)) continue;
+      stream.reset();
+      while (!ending_ && !try_to_open(stream, *devices)) play_to_nobody();
+    }
+    devices->UnregisterEndpointNotificationCallback(&watcher_);
+  }
+
+  bool try_to_open(std::optional<WasapiStream>& stream, IMMDeviceEnumerator& devices) noexcept {
+    try {
+      stream.emplace(devices, sample_rate, latency_, wants_sound_.get());
+      return true;
+    } catch (const std::exception&) {
+      return false;
+    }
+  }
+
+  /// With no device the song goes on unheard, and is in step when one appears.
+  void play_to_nobody() noexcept {
+    WaitForSingleObject(wants_sound_.get(), 250);
+    source.render(unheard_);
+  }
+
+  Duration latency_;
+  std::unique_ptr<void, decltype(&CloseHandle)> wants_sound_{
+      CreateEventW(nullptr, FALSE, FALSE, nullptr), &CloseHandle};
+  std::atomic<bool> ending_ = false;
+  DefaultWatcher watcher_;
+  std::vector<float> unheard_;
+};
+
+class WasapiOutput final : public AudioOutput {
+ public:
+  [[nodiscard]] OpenStatus open(SinkHost& host, Duration latency) override {
+    session_ = std::make_shared<WasapiSession>(latency);
+    thread_ =
+        host.clock().make_alarm([session = session_] { session->run(); }, Punctuality::Relaxed);
+    thread_->set(at_once);
+    // No thread can start while the caller holds the loader lock, so the wait has to end.
+    const bool has_answered = wait_for(Stage::Playing, 5s);
+    if (has_answered && session_->stage == Stage::Playing) return {};
+    OpenStatus status{OpenStatus::Kind::Failed, "the audio thread did not start within 5 s"};
+    if (has_answered) status = session_->failure;
+    end_thread();
+    return status;
+  }
+
+  [[nodiscard]] std::uint32_t sample_rate() const override { return session_->sample_rate; }
+  void start(AudioSource& source) override { session_->source.start(source); }
+
+  void close() override {
+    session_->source.close();
+    // Stopping throws away what the device still holds, so let that play first.
+    Sleep(1000 * session_->buffer_frames / session_->sample_rate);
+    end_thread();
+  }
+
+ private:
+  using Stage = WasapiSession::Stage;
+
+  bool wait_for(Stage stage, Duration patience) {
+    const auto deadline = std::chrono::steady_clock::now() + patience;
+    while (session_->stage < stage && std::chrono::steady_clock::now() < deadline) Sleep(1);
+    return session_->stage >= stage;
+  }
+
+  void end_thread() {
+    session_->end();
+    // Releasing COM objects can need the loader lock, which the caller may hold.
+    if (session_->stage != Stage::Waiting && !wait_for(Stage::Ended, 1s)) {
+      [[maybe_unused]] const Alarm* const left_to_finish = thread_.release();
+    }
+    thread_.reset();
+    session_.reset();
+  }
+
+  std::shared_ptr<WasapiSession> session_;
+  std::unique_ptr<Alarm> thread_;
+};
+
+}  // namespace
+}  // namespace detail
+
+std::shared_ptr<AudioOutput> make_device_output() {
+  return std::make_shared<detail::WasapiOutput>();
+}
+
+}  // namespace mididrv::synth

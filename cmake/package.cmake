@@ -1,0 +1,38 @@
+# Zips both cross-builds for users: cmake -DX64=<build> -DX86=<build> -DOUTPUT=<folder> -P <this>
+cmake_minimum_required(VERSION 3.25)
+cmake_path(GET CMAKE_CURRENT_LIST_DIR PARENT_PATH source)
+load_cache("${X64}" READ_WITH_PREFIX "" CMAKE_PROJECT_VERSION)
+set(name "mididrv-${CMAKE_PROJECT_VERSION}")
+set(top "${OUTPUT}/${name}")
+file(REMOVE_RECURSE "${top}")
+
+file(COPY "${X64}/bin/mididrv.dll" DESTINATION "${top}/x64")
+file(COPY "${X86}/bin/mididrv.dll" "${X86}/bin/mididrv-setup.exe" DESTINATION "${top}/x86")
+file(COPY "${X64}/bin/mididrv-setup.exe" DESTINATION "${top}")
+
+# With the line ends that every Notepad shows.
+function(copy_text from to)
+  file(READ "${from}" text)
+  string(REPLACE "\n" "\r\n" text "${text}")
+  file(WRITE "${top}/${to}" "${text}")
+endfunction()
+
+copy_text("${source}/shim-winmm/dll/mididrv.ini" mididrv.ini)
+copy_text("${source}/docs/windows.md" README.txt)
+copy_text("${source}/LICENSE" licences/mididrv.txt)
+
+# The notices of the very packages that were linked in.
+set(notices /usr/share/doc)
+copy_text("${X64}/debian-source/rtmidi/LICENSE" licences/RtMidi.txt)
+copy_text(${notices}/libfmt-dev/copyright licences/fmt.txt)
+copy_text(${notices}/libxsimd-dev/copyright licences/xsimd.txt)
+copy_text(${notices}/libsimpleini-dev/copyright licences/SimpleIni.txt)
+copy_text(${notices}/libcli11-dev/copyright licences/CLI11.txt)
+copy_text(${notices}/mingw-w64-common/copyright licences/MinGW-w64.txt)
+copy_text(${notices}/gcc-mingw-w64-base/copyright "licences/GCC runtime.txt")
+copy_text(/usr/share/common-licenses/GPL-3 licences/GPL-3.txt)
+
+execute_process(COMMAND "${CMAKE_COMMAND}" -E tar cf "${name}.zip" --format=zip "${name}"
+  WORKING_DIRECTORY "${OUTPUT}" COMMAND_ERROR_IS_FATAL ANY)
+file(REMOVE_RECURSE "${top}")
+message("Wrote ${top}.zip")

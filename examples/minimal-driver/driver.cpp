@@ -1,0 +1,9 @@
+#include <mididrv/synth/synth_sink.hpp>
+#include <mididrv/winmm/driver_entry.hpp>
+
+#include "beep.hpp"
+
+std::vector<mididrv::DeviceConfig> mididrv::winmm::list_devices(Setup& /*setup*/) {
+  const auto engine = std::make_shared<Beep>();
+  return {{.sink = synth::make_synth_sink(engine, synth::make_device_output(), {.name = "Beep"})}};
+}

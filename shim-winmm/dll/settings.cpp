@@ -1,0 +1,192 @@
+#include "settings.hpp"
+
+#define SI_NO_CONVERSION
+// Debian's SimpleIni leaves its definitions to a library unless asked for them.
+#define SI_IMPLEMENTATION
+#include <SimpleIni.h>
+
+#include <algorithm>
+#include <charconv>
+#include <functional>
+#include <initializer_list>
+#include <map>
+#include <optional>
+
+#include "mididrv/internal/unicode.hpp"
+#include "settings_text.hpp"
+
+namespace mididrv::dll {
+namespace {
+
+using detail::to_lower;
+using Ini = CSimpleIniA;
+
+/// Takes a value. If that is bad, it returns what a good one would be.
+using Setter = std::function<std::optional<std::string>(const std::string&)>;
+using Keys = std::map<std::string, Setter>;
+
+/// A word or number ends where a comment starts, with or without a space before it.
+std::string word_of(const std::string& value) {
+  return to_lower(trimmed(std::string_view{value}.substr(0, value.find_first_of(";#"))));
+}
+
+bool is_one_of(const std::string& word, std::initializer_list<std::string_view> words) {
+  return std::ranges::count(words, word) > 0;
+}
+
+Setter switch_for(bool& target) {
+  return [&target](const std::string& value) -> std::optional<std::string> {
+    const bool on = is_one_of(word_of(value), {"on", "yes", "true", "1"});
+    if (!on && !is_one_of(word_of(value), {"off", "no", "false", "0"})) return "on or off";
+    target = on;
+    return std::nullopt;
+  };
+}
+
+Setter number_for(int low, int high, std::string_view unit, std::function<void(int)> store) {
+  return [=, store = std::move(store)](const std::string& value) -> std::optional<std::string> {
+    const std::string word = word_of(value);
+    int number = 0;
+    const auto [end, error] = std::from_chars(word.data(), word.data() + word.size(), number);
+    const std::string_view rest = trimmed(end);
+    if (error != std::errc{} || (!rest.empty() && rest != unit) || number < low || number > high) {
+      return "a whole number from " + std::to_string(low) + " to " + std::to_string(high);
+    }
+    store(number);
+    return std::nullopt;
+  };
+}
+
+class Parser {
+ public:
+  Parser(std::string_view text, const std::filesystem::path& folder) : folder_(folder) {
+    settings_.log = folder / "mididrv.log";
+    ini_.SetMultiKey();
+    const std::string tidy = tidy_lines(text, settings_.problems);
+    if (ini_.LoadData(tidy) < 0) throw std::bad_alloc{};
+  }
+
+  Settings parse() && {
+    Ini::TNamesDepend sections;
+    ini_.GetAllSections(sections);
+    sections.sort(Ini::Entry::LoadOrder{});
+    for (const Ini::Entry& section : sections) read_section(section.pItem);
+    return std::move(settings_);
+  }
+
+ private:
+  void read_section(const std::string& section) {
+    const std::string kind = to_lower(section);
+    if (kind == "driver") {
+      read_keys(section, {{"streams", switch_for(settings_.streams)},
+                          {"trace", switch_for(settings_.trace)},
+                          {"log", path_for(settings_.log)}});
+    } else if (kind == "synth") {
+      read_keys(section, synth_keys());
+    } else if (kind.starts_with("port") && (kind.size() == 4 || kind[4] < 'a' || kind[4] == '_')) {
+      read_port(section);
+    } else if (section.empty()) {
+      read_keys(section, {});
+    } else {
+      settings_.problems.push_back("the section [" + section + "] is unknown, and is ignored");
+    }
+  }
+
+  Keys synth_keys() {
+    const auto set_output = [this](const std::string& value) -> std::optional<std::string> {
+      if (to_lower(value).ends_with(".wav")) {
+        settings_.output = Output::Wav;
+        return path_for(settings_.wav)(value);
+      }
+      if (!is_one_of(word_of(value), {"default", "null"})) return "default, null or a .wav file";
+      settings_.output = word_of(value) == "null" ? Output::Null : Output::DefaultDevice;
+      return std::nullopt;
+    };
+    const auto set_latency = [this](int time) {
+      settings_.latency = std::chrono::milliseconds{time};
+    };
+    const auto set_voices = [this](int count) {
+      settings_.engine.voices = static_cast<std::uint16_t>(count);
+    };
+    return {{"output", set_output},
+            {"latency_ms", number_for(1, 1000, "ms", set_latency)},
+            {"voices", number_for(1, synth::max_wavetable_voices, "", set_voices)},
+            {"effects", switch_for(settings_.engine.effects)},
+            {"soundfont", path_for(settings_.engine.soundfont)}};
+  }
+
+  void read_port(const std::string& section) {
+    const std::size_t start = std::min(section.find_first_not_of(" \t:._-", 4), section.size());
+    PortSettings port;
+    port.label = port.name = plain_value(section.substr(start));
+    const auto set_name = [&port](const std::string& value) {
+      if (!value.empty()) port.name = value;
+      return std::optional<std::string>{};
+    };
+    const auto set_reset = [&port](const std::string& value) -> std::optional<std::string> {
+      if (!is_one_of(word_of(value), {"full", "tracked"})) return "full or tracked";
+      port.reset = word_of(value) == "full" ? PortReset::Full : PortReset::Tracked;
+      return std::nullopt;
+    };
+    const auto set_gap = [&port](int time) { port.sysex_gap = std::chrono::milliseconds{time}; };
+    read_keys(section, {{"name", set_name},
+                        {"reset", set_reset},
+                        {"sysex_gap_ms", number_for(0, 1000, "ms", set_gap)},
+                        {"cable_speed", switch_for(port.cable_speed)}});
+
+    // A label that only numbers the section makes a poor name for the device.
+    if (port.label.find_first_not_of("0123456789") == std::string::npos) port.label = port.name;
+    if (port.name.empty()) {
+      settings_.problems.push_back("[" + section + "] names no port, and is ignored");
+    } else if (settings_.ports.size() == max_ports) {
+      settings_.problems.push_back("[" + section +
+                                   "] is over the limit of 32 ports, and is ignored");
+    } else {
+      settings_.ports.push_back(std::move(port));
+    }
+  }
+
+  void read_keys(const std::string& section, const Keys& keys) {
+    Ini::TNamesDepend names;
+    ini_.GetAllKeys(section.c_str(), names);
+    names.sort(Ini::Entry::LoadOrder{});
+    for (const Ini::Entry& name : names) {
+      const auto complain = [&](const std::string& what) {
+        const std::string place = section.empty() ? "outside any section, " : "[" + section + "] ";
+        settings_.problems.push_back(place + name.pItem + what);
+      };
+      const auto setter = keys.find(to_lower(name.pItem));
+      Ini::TNamesDepend values;
+      ini_.GetAllValues(section.c_str(), name.pItem, values);
+      if (setter == keys.end() || values.empty()) {
+        complain(" is not a known setting, and is ignored");
+        continue;
+      }
+      if (values.size() > 1) complain(" is set more than once; the last one counts");
+      values.sort(Ini::Entry::LoadOrder{});
+      const std::string value = plain_value(values.back().pItem);
+      if (const auto wanted = setter->second(value)) {
+        complain(" = " + value + " should be " + *wanted + "; the default is used");
+      }
+    }
+  }
+
+  [[nodiscard]] Setter path_for(std::filesystem::path& target) const {
+    return [this, &target](const std::string& value) {
+      if (!value.empty()) target = folder_ / detail::path_from_text(value);
+      return std::optional<std::string>{};
+    };
+  }
+
+  const std::filesystem::path& folder_;
+  Ini ini_;
+  Settings settings_;
+};
+
+}  // namespace
+
+Settings parse_settings(std::string_view text, const std::filesystem::path& folder) {
+  return Parser{text, folder}.parse();
+}
+
+}  // namespace mididrv::dll

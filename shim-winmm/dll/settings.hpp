@@ -1,0 +1,48 @@
+#pragma once
+
+#include <chrono>
+#include <cstdint>
+#include <filesystem>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "mididrv/driver.hpp"
+#include "mididrv/synth/synth_sink.hpp"
+#include "mididrv/synth/wavetable.hpp"
+
+namespace mididrv::dll {
+
+inline constexpr std::size_t max_ports = 32;
+
+enum class Output : std::uint8_t { DefaultDevice, Null, Wav };
+
+struct PortSettings {
+  /// What the section calls it.
+  std::string label;
+  /// The Windows port to look for.
+  std::string name;
+  PortReset reset = PortReset::Full;
+  std::chrono::milliseconds sysex_gap{};
+  bool cable_speed = false;
+};
+
+/// Every value is valid: a bad one has been replaced by its default, and is among `problems`.
+struct Settings {
+  bool streams = true;
+  bool trace = false;
+  std::filesystem::path log;
+
+  Output output = Output::DefaultDevice;
+  std::filesystem::path wav;
+  Duration latency = synth::SynthOptions{}.latency;
+  synth::WavetableOptions engine;
+
+  std::vector<PortSettings> ports;
+  std::vector<std::string> problems;
+};
+
+/// Reads the UTF-8 text of an INI file. Relative paths start from `folder`.
+[[nodiscard]] Settings parse_settings(std::string_view text, const std::filesystem::path& folder);
+
+}  // namespace mididrv::dll

@@ -1,0 +1,15 @@
+#pragma once
+
+#include <filesystem>
+#include <optional>
+#include <string>
+
+namespace mididrv::setup {
+
+/// A file's bytes. Nothing if it cannot be read or is over 256 MiB.
+[[nodiscard]] std::optional<std::string> read_whole(const std::filesystem::path& file);
+
+/// 32 or 64 if `file` is an x86 or x64 DLL that exports DriverProc and modMessage.
+[[nodiscard]] std::optional<int> driver_bits(const std::filesystem::path& file);
+
+}  // namespace mididrv::setup

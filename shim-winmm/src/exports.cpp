@@ -1,0 +1,154 @@
+// The two functions that WinMM calls. Nothing here runs from DllMain, and no global has a
+// constructor or a destructor: the driver is made by its first message and ended by DRV_DISABLE.
+
+#include <windows.h>
+
+#include <mmsystem.h>
+
+#include <atomic>
+#include <exception>
+#include <optional>
+#include <string>
+
+#include "mididrv/internal/driver_access.hpp"
+#include "mididrv/winmm/driver_entry.hpp"
+#include "windows_clock.hpp"
+
+// In winmm.dll, but not in every SDK's headers.
+extern "C" __declspec(dllimport) BOOL WINAPI
+    DriverCallback(DWORD_PTR callback, DWORD type, HDRVR device, DWORD message, DWORD_PTR instance,
+                   DWORD_PTR first, DWORD_PTR second);
+
+namespace mididrv::winmm::detail {
+namespace {
+
+void call_client(const ClientCall& call) {
+  DriverCallback(call.callback, call.type, reinterpret_cast<HDRVR>(call.handle),
+                 static_cast<DWORD>(call.message), call.instance, call.header, 0);
+}
+
+class LoadedDriver {
+ public:
+  LoadedDriver() {
+    try {
+      std::vector<DeviceConfig> devices = list_devices(setup_);
+      driver_.emplace(std::move(devices), setup_.diagnostics, clock_);
+      adapter_ = Adapter{&*driver_, &call_client};
+    } catch (const std::exception& error) {
+      if (setup_.diagnostics) setup_.diagnostics(std::string{"cannot load: "} + error.what());
+    }
+  }
+
+  std::uint32_t answer(const Call& call) noexcept {
+    if (is_process_ending_ != nullptr && is_process_ending_() != 0) return answer_at_exit(call);
+    const std::uint32_t result = adapter_.mod_message(call);
+    if (setup_.trace) setup_.trace(call, result);
+    return result;
+  }
+
+  /// Returns false if the process is ending, when nothing may be waited for or freed.
+  bool shut_down() noexcept {
+    if (is_process_ending_ != nullptr && is_process_ending_() != 0) return false;
+    if (driver_) driver_->shut_down();
+    return true;
+  }
+
+ private:
+  /// By the time another DLL's detach calls, Windows has killed every other thread where it stood.
+  std::uint32_t answer_at_exit(const Call& call) noexcept {
+    if (!has_survived_) {
+      has_survived_ = !driver_ || mididrv::detail::DriverAccess::survive_thread_loss(*driver_);
+    }
+    if (*has_survived_ || call.message <= Modm::GetDevCaps) return adapter_.mod_message(call);
+    const bool only_ends_things = call.message == Modm::Stop || call.message == Modm::Reset ||
+                                  call.message == Modm::Unprepare || call.message == Modm::Close;
+    return static_cast<std::uint32_t>(only_ends_things ? Result::Ok : Result::NoDriver);
+  }
+
+  using Question = BOOLEAN(NTAPI*)();
+  Question is_process_ending_ = reinterpret_cast<Question>(reinterpret_cast<void (*)()>(
+      GetProcAddress(GetModuleHandleW(L"ntdll.dll"), "RtlDllShutdownInProgress")));
+  std::optional<bool> has_survived_;
+
+  WindowsClock clock_;
+  Setup setup_{clock_};
+  std::optional<Driver> driver_;
+  Adapter adapter_{nullptr, {}};
+};
+
+constinit std::atomic<LoadedDriver*> loaded = nullptr;
+constinit std::atomic<int> calls_in_progress = 0;
+constinit std::atomic<int> load_count = 0;
+constinit std::atomic<bool> disabled = false;
+constinit std::atomic<DWORD> loading_thread = 0;
+constinit SRWLOCK loading_lock = SRWLOCK_INIT;
+
+/// Null if the driver cannot be had, or if list_devices() has led back here through WinMM.
+LoadedDriver* load() noexcept {
+  if (disabled || loading_thread == GetCurrentThreadId()) return nullptr;
+  AcquireSRWLockExclusive(&loading_lock);
+  loading_thread = GetCurrentThreadId();
+  try {
+    if (loaded == nullptr) loaded = new LoadedDriver;
+  } catch (...) {
+    // The next message tries again.
+  }
+  loading_thread = 0;
+  ReleaseSRWLockExclusive(&loading_lock);
+  return loaded;
+}
+
+void unload() noexcept {
+  disabled = true;
+  LoadedDriver* const driver = loaded;
+  if (driver == nullptr || !driver->shut_down()) return;
+  loaded = nullptr;
+  for (int waited = 0; calls_in_progress > 0 && waited < 1000; ++waited) Sleep(1);
+  // Still in use means that this was called from a callback. A leak is the lesser harm.
+  if (calls_in_progress == 0) delete driver;
+}
+
+std::uint32_t answer(const Call& call) noexcept {
+  ++calls_in_progress;
+  LoadedDriver* driver = loaded;
+  // WinMM's own DRVM_ messages can come under the loader lock, and need no driver.
+  if (driver == nullptr && call.message <= Modm::Properties) driver = load();
+  const std::uint32_t result =
+      driver != nullptr ? driver->answer(call) : Adapter{nullptr, {}}.mod_message(call);
+  --calls_in_progress;
+  return result;
+}
+
+}  // namespace
+}  // namespace mididrv::winmm::detail
+
+extern "C" LRESULT CALLBACK DriverProc(DWORD_PTR id, HDRVR driver, UINT message, LPARAM first,
+                                       LPARAM second) {
+  namespace shim = mididrv::winmm::detail;
+  switch (message) {
+    // A DLL that is registered under two names is loaded twice, and must outlast both.
+    case DRV_LOAD: ++shim::load_count; [[fallthrough]];
+    case DRV_ENABLE: shim::disabled = false; return 1;
+    case DRV_DISABLE:
+      if (shim::load_count <= 1) shim::unload();
+      return 1;
+    case DRV_FREE:
+      if (--shim::load_count > 0) return 1;
+      shim::unload();
+      shim::load_count = 0;
+      shim::disabled = false;
+      return 1;
+    case DRV_OPEN:
+    case DRV_CLOSE:
+    case DRV_REMOVE: return 1;
+    case DRV_QUERYCONFIGURE: return 0;
+    case DRV_INSTALL: return DRVCNF_OK;
+    default: return DefDriverProc(id, driver, message, first, second);
+  }
+}
+
+extern "C" DWORD WINAPI modMessage(UINT device, UINT message, DWORD_PTR user, DWORD_PTR first,
+                                   DWORD_PTR second) {
+  return mididrv::winmm::detail::answer(
+      {device, mididrv::winmm::Modm{message}, user, first, second});
+}

@@ -1,0 +1,111 @@
+// How punctual the driver is, and what it costs while it waits.
+
+#include <algorithm>
+#include <thread>
+
+#include "bench.hpp"
+#include "mididrv/synth/synth_sink.hpp"
+#include "mididrv/synth/wavetable.hpp"
+#include "mididrv/testing/manual_clock.hpp"
+#include "mididrv/testing/recording_sink.hpp"
+#include "playback.hpp"
+
+namespace mididrv::bench {
+namespace {
+
+constexpr Duration song_part = 40s;
+
+struct RealSong {
+  std::vector<std::uint8_t> bytes = play::read_file(real_song);
+  play::Song song{play::find_tracks(bytes, [](auto) {})};
+};
+
+struct LatenessSink final : NullSink {
+  LatenessSink() { lateness.reserve(100'000); }
+  SinkStatus send(Message /*message*/, const Timing& timing) override {
+    if (!timing.urgent) lateness.push_back(std::chrono::steady_clock::now() - timing.due);
+    return SinkStatus::taken();
+  }
+  std::vector<Duration> lateness;
+};
+
+void report(benchmark::State& state, std::vector<Duration> lateness) {
+  std::ranges::sort(lateness);
+  state.counters["median_us"] = lateness[lateness.size() / 2] / 1.0us;
+  state.counters["p99_us"] = lateness[lateness.size() * 99 / 100] / 1.0us;
+}
+
+void lateness_of_the_driver(benchmark::State& state) {
+  const RealSong real;
+  const auto sink = std::make_shared<LatenessSink>();
+  Driver driver({{sink}});
+  for ([[maybe_unused]] const auto iteration : state) {
+    play::Playback playback(driver, real.song);
+    const Usage before;
+    playback.play();
+    std::this_thread::sleep_for(song_part);
+    state.counters["cpu_percent"] = before.cpu_percent_since();
+  }
+  report(state, sink->lateness);
+}
+BENCHMARK(lateness_of_the_driver)->Iterations(1);
+
+void lateness_of_sleep_until(benchmark::State& state) {
+  const RealSong real;
+  testing::ManualClock clock;
+  const auto recorder = std::make_shared<testing::RecordingSink>();
+  Driver driver({{recorder}}, {}, clock);
+  play::Playback playback(driver, real.song);
+  playback.play();
+  clock.advance(song_part);
+
+  LatenessSink sink;
+  const std::vector<testing::Recorded> events = recorder->take();
+  for ([[maybe_unused]] const auto iteration : state) {
+    const TimePoint start = real_clock().now();
+    for (const testing::Recorded& event : events) {
+      const TimePoint due = start + event.timing.due.time_since_epoch();
+      std::this_thread::sleep_until(due);
+      benchmark::DoNotOptimize(sink.send(Message{event.bytes}, {due}));
+    }
+  }
+  report(state, sink.lateness);
+}
+BENCHMARK(lateness_of_sleep_until)->Iterations(1);
+
+void wake_ups_idle_and_paused(benchmark::State& state) {
+  const RealSong real;
+  Driver driver({{std::make_shared<NullSink>()}});
+  Handle idle;
+  require(driver.open(0, {}, idle));
+  play::Playback paused(driver, real.song);
+  paused.play();
+  paused.pause();
+  std::this_thread::sleep_for(100ms);
+  for ([[maybe_unused]] const auto iteration : state) {
+    const Usage before;
+    std::this_thread::sleep_for(5s);
+    // Less this thread's own.
+    state.counters["wake_ups"] = static_cast<double>(Usage{}.sleeps - before.sleeps - 1);
+  }
+}
+BENCHMARK(wake_ups_idle_and_paused)->Iterations(1);
+
+void synth_with_nothing_sounding(benchmark::State& state) {
+  const auto engine = synth::make_wavetable_engine({.soundfont = large_bank});
+  Driver driver({{synth::make_synth_sink(engine, synth::make_null_output())}});
+  Handle handle;
+  require(driver.open(0, {}, handle));
+  require(driver.send_short(handle, ShortMessage::note_on(9, 38, 100)));
+  require(driver.send_short(handle, ShortMessage::note_off(9, 38)));
+  std::this_thread::sleep_for(5s);
+  for ([[maybe_unused]] const auto iteration : state) {
+    const Usage before;
+    std::this_thread::sleep_for(10s);
+    state.counters["cpu_percent"] = before.cpu_percent_since();
+  }
+}
+BENCHMARK(synth_with_nothing_sounding)->Iterations(1);
+
+}  // namespace
+}  // namespace mididrv::bench

@@ -1,0 +1,139 @@
+#include "mididrv/internal/unicode.hpp"
+#include "shim-winmm/dll/devices.hpp"
+#include "shim-winmm/dll/settings_file.hpp"
+#include "support/rig.hpp"
+#include "support/scratch.hpp"
+
+namespace mididrv::test {
+namespace {
+
+using dll::Settings;
+
+const std::string plain_settings =
+    "[synth]\nvoices = 64\nsoundfont = Bänke/Große #1.sf2\noutput = null\n"
+    "[driver]\nstreams = off\n[port MT-32]\nname = Ünité\nreset = tracked\nsysex_gap_ms = 40\n";
+
+std::string utf16(const std::string& text, bool big_endian) {
+  std::string bytes;
+  for (const char16_t unit : detail::to_utf16(text)) {
+    bytes += {static_cast<char>(big_endian ? unit >> 8U : unit),
+              static_cast<char>(big_endian ? unit : unit >> 8U)};
+  }
+  return bytes;
+}
+
+std::string replaced(std::string text, std::string_view from, std::string_view to) {
+  for (std::size_t at = 0; (at = text.find(from, at)) != std::string::npos; at += to.size())
+    text.replace(at, from.size(), to);
+  return text;
+}
+
+struct SettingsFolder : Scratch {
+  [[nodiscard]] Settings load(std::string_view bytes) const {
+    return dll::load_settings({file("mididrv.ini", bytes)});
+  }
+};
+
+}  // namespace
+
+TEST_CASE_FIXTURE(SettingsFolder, "settings read the same however they are saved") {
+  std::string ansi;
+  for (const char16_t unit : detail::to_utf16(plain_settings)) ansi += static_cast<char>(unit);
+  const std::string by_hand =
+      "; mine\r\n  [ SYNTH ]  ; sound\r\nVOICES=64;enough\r\n\tSoundFont\u00A0= \"Bänke/Große "
+      "#1.sf2\" ; big\r\n"
+      "Output = NULL # quiet\r\n[Port: \"MT-32\"]\r\nName = \u201CÜnité\u201D\r\nRESET = "
+      "'Tracked'\r\n"
+      "sysex_gap_ms = 40 ms\r\n[Driver]\r\nStreams = No\x1A";
+
+  for (const std::string& bytes :
+       {plain_settings, "\uFEFF" + plain_settings, utf16("\uFEFF" + plain_settings, false),
+        utf16("\uFEFF" + plain_settings, true), utf16(plain_settings, false),
+        utf16(plain_settings, true), ansi, replaced(plain_settings, "\n", "\r\n"),
+        replaced(plain_settings, "\n", "\r"), by_hand}) {
+    const Settings settings = load(bytes);
+    CHECK(joined(settings.problems) == "");
+    CHECK(settings.engine.voices == 64);
+    CHECK(settings.engine.soundfont == path / u8"Bänke/Große #1.sf2");
+    CHECK(settings.output == dll::Output::Null);
+    CHECK_FALSE(settings.streams);
+    REQUIRE(settings.ports.size() == 1);
+    CHECK(settings.ports[0].label == "MT-32");
+    CHECK(settings.ports[0].name == "Ünité");
+    CHECK(settings.ports[0].reset == PortReset::Tracked);
+    CHECK(settings.ports[0].sysex_gap == 40ms);
+  }
+}
+
+TEST_CASE_FIXTURE(SettingsFolder, "the settings file that is shipped holds the defaults") {
+  const Settings shipped =
+      dll::load_settings({MIDIDRV_SOURCE_DIR "/shim-winmm/dll/mididrv.ini", true});
+  const Settings defaults;
+  CHECK(joined(shipped.problems) == "");
+  CHECK(std::tie(shipped.streams, shipped.trace, shipped.output, shipped.latency,
+                 shipped.engine.voices, shipped.engine.effects) ==
+        std::tie(defaults.streams, defaults.trace, defaults.output, defaults.latency,
+                 defaults.engine.voices, defaults.engine.effects));
+}
+
+TEST_CASE_FIXTURE(SettingsFolder, "each bad line is named, and the default is used") {
+  const std::map<std::string, std::string> problems{
+      {"[synth]\nvoices = 0",
+       "[synth] voices = 0 should be a whole number from 1 to 4096; the default is used"},
+      {"[synth]\nvoices = 99999999999", "voices = 99999999999 should be"},
+      {"[synth]\nlatency_ms = 1,5", "latency_ms = 1,5 should be"},
+      {"[synth]\noutput = %s{}", "output = %s{} should be default, null or a .wav file"},
+      {"[synth]\nvioces = 8", "[synth] vioces is not a known setting"},
+      {"[synth]\nvoices: 8", "the line \"voices: 8\""},
+      {"[synth]\nvoices = 8\nVoices = 256", "set more than once"},
+      {"voices = 8", "outside any section, voices"},
+      {"[synht]\nvoices = 8", "the section [synht] is unknown"},
+      {"[driver\ntrace = off", "no closing ]"},
+      {"[driver]\nstreams = maybe", "streams = maybe should be on or off"},
+      {"[port]\nreset = full", "[port] names no port"},
+      {std::string(300'000, ';'), "over the limit of 256 KiB"}};
+  for (const auto& text_and_problem : problems) {
+    const Settings settings = load(text_and_problem.first);
+    REQUIRE(settings.problems.size() == 1);
+    CHECK_MESSAGE(contains(settings.problems[0], text_and_problem.second), settings.problems[0]);
+    CHECK(settings.engine.voices == 256);
+    CHECK(settings.streams);
+  }
+}
+
+TEST_CASE_FIXTURE(SettingsFolder,
+                  "a missing file is a problem only if it was named, or Notepad renamed it") {
+  CHECK(dll::load_settings({path / "a.ini"}).problems.empty());
+  CHECK(contains(dll::load_settings({path / "a.ini", true}).problems.at(0), "does not exist"));
+  const auto renamed = file("a.ini.txt", "").replace_extension();
+  CHECK(contains(dll::load_settings({renamed}).problems.at(0), ".txt"));
+}
+
+TEST_CASE_FIXTURE(
+    SettingsFolder,
+    "the devices are the synth and each port, and the log has a thread only while one is open") {
+  ManualClock clock;
+  winmm::Setup setup{clock};
+  const std::vector<DeviceConfig> devices = dll::make_devices(
+      load("[driver]\ntrace = on\ncolour = red\n[port1]\nname = One\n[port Two]\n"), setup);
+  REQUIRE(devices.size() == 3);
+  CHECK(devices[1].sink->describe().name == "mididrv: One");
+  CHECK(devices[2].sink->describe().name == "mididrv: Two");
+  CHECK(devices[2].long_wait == 500ms);
+  CHECK(contains(read("mididrv.log"), "settings: [driver] colour is not a known setting"));
+  CHECK(clock.alarm_count() == 0);
+
+  setup.trace({.message = winmm::Modm::Open}, 0);
+  setup.trace({1, winmm::Modm::Data, 0x10, 0x64'3C90}, 6);
+  setup.diagnostics("100% {}");
+  CHECK_FALSE(contains(read("mididrv.log"), "MODM_DATA"));
+  clock.advance();
+  CHECK(contains(read("mididrv.log"),
+                 "MODM_DATA device 1 instance 0x10 (0x643c90, 0x0) -> MMSYSERR_NODRIVER"));
+  CHECK(contains(read("mididrv.log"), "100% {}"));
+  setup.trace({.message = winmm::Modm::Close}, 0);
+  CHECK(clock.alarm_count() == 0);
+  CHECK(contains(read("mididrv.log"), "MODM_CLOSE"));
+}
+
+}  // namespace mididrv::test

@@ -1,0 +1,212 @@
+#include "playback.hpp"
+#include "support/rig.hpp"
+#include "support/scratch.hpp"
+
+namespace mididrv::test {
+namespace {
+
+constexpr std::string_view end_marker = " 00 FF 2F 00";
+
+Bytes operator+(Bytes first, const Bytes& second) {
+  first.insert(first.end(), second.begin(), second.end());
+  return first;
+}
+
+Bytes text(std::string_view characters) {
+  return {characters.begin(), characters.end()};
+}
+
+Bytes chunk(std::string_view tag, const Bytes& body, int length_error = 0) {
+  const auto length = static_cast<std::uint32_t>(static_cast<int>(body.size()) + length_error);
+  Bytes bytes = text(tag);
+  for (const int shift : {24, 16, 8, 0})
+    bytes.push_back(static_cast<std::uint8_t>(length >> shift));
+  return bytes + body;
+}
+
+/// With the default tempo, 500 ticks to a quarter note make each tick a millisecond.
+Bytes head(std::uint8_t format, std::uint8_t tracks, std::string_view division = "01 F4") {
+  return chunk("MThd", Bytes{0, format, 0, tracks} + hex(division));
+}
+
+Bytes track(const std::string& events, int length_error = 0) {
+  return chunk("MTrk", hex(events + std::string{end_marker}), length_error);
+}
+
+const Bytes first_track = track("01 C0 01 02 C0 03");
+const Bytes second_track = track("02 C1 02");
+const Bytes two_tracks = head(1, 2) + first_track + second_track;
+constexpr std::string_view two_tracks_played = "1000: C0 01, 2000: C1 02, 3000: C0 03";
+
+/// A file being played to a recording port.
+struct Played {
+  explicit Played(Bytes file_bytes, bool loop = false, std::optional<play::RestLimit> limit = {})
+      : bytes(std::move(file_bytes)), song{play::find_tracks(bytes, warn), limit, loop} {
+    length = play::measure(song.file, limit, warn);
+    playback.emplace(rig.driver, song);
+    playback->play();
+  }
+
+  std::string during(Duration time) {
+    rig.clock.advance(time);
+    return rig.timed_output();
+  }
+
+  std::string warnings;
+  play::Warn warn = [this](std::string_view warning) { warnings.append(warning).append("\n"); };
+  Bytes bytes;
+  play::Song song;
+  play::Seconds length{};
+  Rig rig;
+  std::optional<play::Playback> playback;
+};
+
+std::string output_of(Bytes file) {
+  Played played(std::move(file));
+  CHECK(played.warnings == "");
+  return played.during(1h);
+}
+
+void check_plays_despite(std::string_view flaw, Bytes file,
+                         std::string_view output = two_tracks_played) {
+  Played played(std::move(file));
+  CHECK(played.during(1h) == output);
+  CHECK_MESSAGE(contains(played.warnings, flaw), played.warnings);
+}
+
+}  // namespace
+
+TEST_CASE("format 1 plays its tracks together, under the tempo of any of them") {
+  CHECK(output_of(two_tracks) == two_tracks_played);
+  CHECK(output_of(head(1, 2) + track("0A C0 01") + track("05 FF 51 03 0F 42 40 05 C1 02")) ==
+        "15000: C0 01, 15000: C1 02");
+}
+
+TEST_CASE("format 2 plays its tracks in turn, each from the default tempo") {
+  CHECK(output_of(head(2, 2) + track("00 FF 51 03 0F 42 40 01 C0 01 01 FF 01 00") + second_track) ==
+        "2000: C0 01, 6000: C1 02");
+}
+
+TEST_CASE("an SMPTE division ignores tempo") {
+  CHECK(output_of(head(0, 1, "E7 28") + track("00 FF 51 03 0F 42 40 64 C0 01")) == "100000: C0 01");
+}
+
+TEST_CASE("running status lasts through SysEx and meta events") {
+  CHECK(output_of(head(0, 1) + track("00 C0 01 00 F0 02 7D F7 00 FF 01 01 41 00 02")) ==
+        "0: C0 01, 0: F0 7D F7, 0: C0 02");
+}
+
+TEST_CASE("a split SysEx arrives whole, even with another track's events in between") {
+  CHECK(output_of(head(1, 2) + track("01 F0 02 7D 01 00 FF 01 00 02 F7 02 02 F7 00 F7 01 F8") +
+                  second_track) == "2000: C1 02, 3000: F0 7D 01 02 F7, 3000: F8");
+}
+
+TEST_CASE("a SysEx longer than a stream buffer arrives whole") {
+  const Bytes sysex = sysex_of(0x1'0001);
+  Played played(head(0, 1) +
+                chunk("MTrk", hex("00 F0 84 80 00") + Bytes{sysex.begin() + 1, sysex.end()}));
+  played.rig.clock.advance(1s);
+  CHECK((played.rig.sink->take().at(0).bytes == sysex));
+}
+
+TEST_CASE("a RIFF wrapper, a longer header and unknown chunks are no flaws") {
+  const auto size = static_cast<std::uint8_t>(two_tracks.size());
+  const Bytes before =
+      text("RIFF....RMIDDISP") + hex("01 00 00 00 41 00") + text("data") + Bytes{size, 0, 0, 0};
+  CHECK(output_of(before + two_tracks + Bytes(size % 2U) + chunk("LIST", {})) == two_tracks_played);
+  CHECK(output_of(chunk("MThd", hex("00 01 00 02 01 F4 00 00")) + first_track +
+                  chunk("XFIH", text("MTrk")) + second_track) == two_tracks_played);
+}
+
+TEST_CASE("wrong lengths, counts and extra bytes are worked around, with a warning") {
+  for (const int error : {-10, -4, -1, 1, 15, 1'000'000}) {
+    CAPTURE(error);
+    check_plays_despite("length is wrong",
+                        head(1, 2) + track("01 C0 01 02 C0 03", error) + second_track);
+    check_plays_despite("length is wrong",
+                        head(1, 2) + first_track + track("02 C1 02", std::max(error, -7)));
+  }
+  check_plays_despite("track count", head(1, 9) + first_track + second_track);
+  check_plays_despite("track count", head(1, 1) + first_track + second_track);
+  check_plays_despite("format is wrong", head(0, 2) + first_track + second_track);
+  check_plays_despite("header's stated length",
+                      chunk("MThd", hex("00 01 00 02 01 F4"), 4) + first_track + second_track);
+  check_plays_despite("before the header", Bytes(128) + two_tracks);
+  check_plays_despite("between the tracks", head(1, 2) + first_track + Bytes(1) + second_track);
+  check_plays_despite("after the last track", two_tracks + Bytes(100, 0x1A));
+  check_plays_despite("after the last track", two_tracks + two_tracks);
+}
+
+TEST_CASE("flaws inside a track are worked around, with a warning") {
+  const auto with_first = [](const Bytes& first) { return head(1, 2) + first + second_track; };
+  check_plays_despite("no end marker", with_first(chunk("MTrk", hex("01 C0 01 02 C0 03"))));
+  check_plays_despite("cut off", with_first(chunk("MTrk", hex("01 C0 01 02 C0 03 00 90 3C"))));
+  check_plays_despite("cut off", with_first(track("01 C0 01 02 C0 03 00 FF 01 7F")));
+  check_plays_despite("after its end marker",
+                      with_first(track("01 C0 01 02 C0 03 00 FF 2F 00 00 C0 09")));
+  check_plays_despite("no status", with_first(track("00 55 01 C0 01 02 C0 03")));
+  check_plays_despite("may not hold", with_first(track("01 C0 01 01 F2 01 02 01 03")));
+  check_plays_despite("tempo is zero", with_first(track("00 FF 51 03 00 00 00 01 C0 01 02 C0 03")));
+  check_plays_despite("four bytes", with_first(track("80 80 80 80 01 C0 01 02 C0 03")));
+  check_plays_despite("over 127", head(0, 1) + track("00 90 3C FF"), "0: 90 3C 7F");
+  check_plays_despite("has no end", head(0, 1) + track("00 F0 01 7D 05 C0 01"),
+                      "0: F0 7D F7, 5000: C0 01");
+}
+
+TEST_CASE("what is not a MIDI file is refused, with the cause") {
+  const auto refuses = [](const Bytes& file, const char* cause) {
+    CHECK_THROWS_WITH(Played{file}, doctest::Contains(cause));
+  };
+  refuses({}, "empty");
+  refuses(text("a text about the MThd header"), "not a MIDI file");
+  refuses(text("RIFF....WAVEfmt "), "not a MIDI one");
+  refuses(text("MThd") + hex("00 00 00 06 00"), "cut short");
+  refuses(head(0, 1, "00 00") + first_track, "division");
+  refuses(head(0, 1), "no MIDI track");
+
+  const Scratch scratch;
+  std::filesystem::resize_file(scratch.file("big.mid", "MThd"), play::max_file_bytes + 1);
+  CHECK_THROWS_WITH(std::ignore = play::read_file(scratch.path / "big.mid"),
+                    doctest::Contains("256 MiB"));
+}
+
+TEST_CASE("an empty song ends, also when looping") {
+  Played played(head(0, 1) + chunk("MTrk", hex("00 FF 2F 00")), true);
+  CHECK(played.during(0s) == "");
+  CHECK(played.playback->state() == play::Playback::State::Finished);
+}
+
+TEST_CASE("a looping song starts again on time, at the default tempo") {
+  Played played(head(0, 1) + track("0A C0 01 00 FF 51 03 0F 42 40 05 FF 01 00"), true);
+  CHECK(played.during(55ms) == "10000: C0 01, 30000: C0 01, 50000: C0 01");
+  played.rig.clock.advance(100s);
+  CHECK(played.rig.sink->take().size() == 5000);
+}
+
+TEST_CASE("a very long rest is kept, unless there is a limit") {
+  std::string rest;
+  for (int i = 0; i < 20; ++i) rest += "FF FF FF 7F FF 01 00 ";
+  const Bytes file = head(0, 1) + track(rest + "00 C0 01");
+  CHECK(Played{file}.during(24h * 365) == "5368709100000: C0 01");
+  Played limited(file, false, play::RestLimit{120s, 10s});
+  CHECK(limited.during(1min) == "10000000: C0 01");
+  CHECK(limited.length == 10s);
+}
+
+TEST_CASE("playback pauses, stops, starts from the top, and notices a device that fails") {
+  Played played(head(0, 1) + track("0A C0 01 00 FF 51 03 0F 42 40 0A C0 02"));
+  play::Playback& playback = *played.playback;
+  played.during(15ms);
+  playback.pause();
+  played.during(1s);
+  CHECK(playback.position() == 15ms);
+  playback.stop();
+  played.rig.discard_output();
+  playback.play();
+  CHECK(played.during(20ms) == "1025000: C0 01");
+  played.rig.sink->set_gone(true);
+  played.during(1s);
+  CHECK(playback.state() == play::Playback::State::Failed);
+}
+
+}  // namespace mididrv::test

@@ -1,0 +1,68 @@
+"""mididrv-play in real time, recorded from PulseAudio's null sink."""
+
+import fcntl
+import os
+import pty
+import select
+import subprocess
+import termios
+import time
+
+import rig
+import sound
+
+
+class Live(rig.Case):
+    def setUp(self):
+        super().setUp()
+        self.pulse = self.enterContext(sound.Pulse(self.folder))
+        self.environment = {**os.environ, **self.pulse.environment}
+
+    def tone(self, length):
+        return self.file("tone.mid", rig.midi_file(f"00 C0 4F 00 90 45 7F {length} 80 45 00"))
+
+    def test_a_held_note_has_no_gap(self):
+        song = self.tone("AE 70")  # six seconds
+        heard = self.pulse.record(lambda: rig.run(rig.PLAYER, song, "--no-effects", env=self.environment))
+        left, _ = heard.between(heard.onset() + 0.3, heard.onset() + 5.9)
+        self.assertAlmostEqual(sound.hertz(left), 440, delta=0.1)
+        self.assertLess(sound.worst_break(left, 440), 0.05)
+
+    def test_the_keys_take_effect_and_the_terminal_is_put_back(self):
+        ours, theirs = pty.openpty()
+        self.addCleanup(os.close, ours)
+        self.addCleanup(os.close, theirs)
+        before = termios.tcgetattr(theirs)
+        player = self.start(rig.PLAYER, self.tone("FF FF 7F"), "--loop", stdin=theirs, stdout=theirs, env=self.environment,
+                            start_new_session=True, preexec_fn=lambda: fcntl.ioctl(0, termios.TIOCSCTTY, 0))
+
+        def level_after(keys, status):
+            os.write(ours, keys)
+            screen = b""
+            while status not in screen:
+                self.assertTrue(select.select([ours], [], [], 10)[0] and len(screen) < 20000, screen)
+                screen += os.read(ours, 4096)
+            time.sleep(0.3)
+            return sound.peak(self.pulse.record(lambda: None).left)
+
+        full = level_after(b"", b"playing")
+        self.assertTrue(0 < level_after(b"-----", b"volume 75%") < full / 2)
+        self.assertEqual(level_after(b" ", b"paused"), 0)
+        self.assertEqual(level_after(b" s", b"stopped"), 0)
+        self.assertGreater(level_after(b" ", b"playing"), 0)
+        self.assertEqual(level_after(b"r", b"stopped"), 0)
+        os.write(ours, b"\x03")
+        self.assertEqual(player.wait(5), 130)
+        self.assertEqual(termios.tcgetattr(theirs), before)
+
+    def test_the_player_ends_with_an_error_when_the_sound_server_dies(self):
+        player = self.start(rig.PLAYER, self.tone("FF FF 7F"), env=self.environment, stdin=subprocess.DEVNULL,
+                            stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True)
+        player.stdout.readline()
+        self.pulse.server.kill()
+        self.assertIn("the device is gone", player.communicate(timeout=10)[1])
+        self.assertEqual(player.returncode, 1)
+
+
+if __name__ == "__main__":
+    rig.main("pulseaudio", "parec", "pactl")

@@ -1,0 +1,95 @@
+"""mididrv-play's command line, without a sound card."""
+
+import os
+import wave
+
+import rig
+import sound
+
+A_SECOND_OF_A = "00 C0 4F 00 90 45 7F 87 68 80 45 00"
+
+
+class Player(rig.Case):
+    def setUp(self):
+        super().setUp()
+        self.song = self.file("100% {sóng}.mid", rig.midi_file(A_SECOND_OF_A))
+        self.out = self.folder / "out.wav"
+
+    def render(self, *options, song=None):
+        rig.run(rig.PLAYER, song or self.song, "--wav", self.out, *options)
+        return sound.Sound.from_wav(self.out)
+
+    def refusal(self, *arguments, **options):
+        result = rig.run(rig.PLAYER, *arguments, check=False, timeout=10, **options)
+        self.assertIn(result.returncode, (1, 2))
+        self.assertEqual(result.stdout, "")
+        return result.stderr
+
+    def test_dump_prints_microseconds_and_hex(self):
+        lines = rig.run(rig.PLAYER, "--dump", self.song).stdout.splitlines()
+        self.assertEqual(lines[:4], ["0 C0 4F", "0 90 45 7F", "1000000 80 45 00", "1000000 B0 40 00"])
+
+    def test_a_wav_is_the_same_on_every_run_and_ends_in_silence(self):
+        first = self.render()
+        self.assertEqual(first.left, self.render().left)
+        self.assertAlmostEqual(sound.hertz(first.between(0.5, 1)[0]), 440, delta=0.5)
+        self.assertEqual(sound.peak(first.left[-2400:]), 0)
+        self.assertLess(self.render("--no-effects").seconds(), first.seconds() - 0.5)
+
+    def test_a_note_that_never_ends_is_stopped(self):
+        self.assertLess(self.render(song=self.file("on.mid", rig.midi_file("00 C0 4F 00 90 45 7F"))).seconds(), 3.5)
+
+    def test_rate(self):
+        self.render("--rate", "22050")
+        with wave.open(str(self.out)) as file:
+            self.assertEqual(file.getparams()[:3], (2, 2, 22050))
+
+    def test_volume_takes_a_word_or_a_percentage(self):
+        full = sound.peak(self.render().left)
+        left_only = self.render("--volume", "0x0000FFFF")
+        self.assertEqual((sound.peak(left_only.left), sound.peak(left_only.right)), (full, 0))
+        self.assertAlmostEqual(sound.peak(self.render("--volume", "50%").left) / full, 0.126, delta=0.002)
+        self.assertEqual(sound.peak(self.render("--volume", "0").left), 0)
+        for bad in ("101", "-1", "0x100000000", "loud", "nan"):
+            self.assertIn("--volume", self.refusal(self.song, "--dump", f"--volume={bad}"))
+
+    def test_an_endless_rest_cannot_fill_the_disk(self):
+        endless = self.file("rest.mid", rig.midi_file(A_SECOND_OF_A + " FF FF FF 7F 90 45 7F"))
+        self.assertLess(self.render(song=endless).seconds(), 15)
+        self.out.unlink()
+        many = self.file("rests.mid", rig.midi_file(" 86 8D 20 80 45 00" * 100))
+        self.assertIn("--max-minutes", self.refusal(many, "--wav", self.out))
+        self.assertFalse(self.out.exists())
+
+    def test_a_flawed_file_plays_with_a_warning(self):
+        result = rig.run(rig.PLAYER, "--dump", self.file("cut.mid", rig.midi_file(A_SECOND_OF_A)[:-4]))
+        self.assertIn("1000000 80 45 00", result.stdout)
+        self.assertIn("warning", result.stderr)
+
+    def test_what_cannot_be_done_gets_one_line_with_the_cause(self):
+        os.truncate(self.file("huge.mid", b"MThd"), 257 << 20)
+        for arguments, cause in (
+                ([self.file("text.mid", b"not music"), "--dump"], "not a MIDI file"),
+                ([self.folder / "huge.mid", "--dump"], "256 MiB"),
+                ([self.folder / "absent.mid", "--dump"], "No such file"),
+                ([self.folder, "--dump"], "folder"),
+                ([self.song, "--wav", self.song], "overwrite"),
+                ([self.song, "--wav", "/dev/full"], "No space"),
+                ([self.song, "--wav", self.out, "--soundfont", self.song], "not a SoundFont"),
+                ([], "required")):
+            with self.subTest(cause):
+                self.assertRegex(self.refusal(*arguments), rf"\Amididrv-play: .*{cause}.*\n\Z")
+
+    def test_the_demo_writes_a_wav_when_there_is_no_sound_card(self):
+        if os.path.exists("/dev/snd"):
+            self.skipTest("this machine has a sound card")
+        no_server = {**os.environ, "PULSE_SERVER": f"unix:{self.folder}/none", "JACK_DEFAULT_SERVER": "mididrv-none"}
+        self.assertIn("--wav", self.refusal(self.song, env=no_server))
+        self.assertIn(f"Wrote {self.out}", rig.run(rig.BIN / "mididrv-demo", self.out, env=no_server).stdout)
+        heard = sound.Sound.from_wav(self.out)
+        audible = [[sound.peak(side) > 0 for side in heard.between(time, time + 0.4)] for time in (2, 4.5, 6, 11, 17.6)]
+        self.assertEqual(audible, [[True, True], [False, False], [True, True], [True, False], [False, False]])
+
+
+if __name__ == "__main__":
+    rig.main()

@@ -1,0 +1,94 @@
+"""A PulseAudio server that records, and measurements of 48 kHz 16-bit stereo sound."""
+
+import array
+import math
+import os
+import subprocess
+import time
+import wave
+
+import rig
+
+RATE = 48000
+
+
+class Sound:
+    def __init__(self, data):
+        samples = array.array("h", data[: len(data) // 4 * 4])
+        self.left, self.right = samples[0::2], samples[1::2]
+
+    @staticmethod
+    def from_wav(path):
+        with wave.open(str(path)) as file:
+            return Sound(file.readframes(file.getnframes()))
+
+    def seconds(self):
+        return len(self.left) / RATE
+
+    def onset(self):
+        """When the first sound comes, in seconds."""
+        return next(i for i, sample in enumerate(self.left) if abs(sample) > 50) / RATE
+
+    def between(self, start, stop):
+        """Both sides, from `start` to `stop` seconds."""
+        span = slice(int(start * RATE), int(stop * RATE))
+        return self.left[span], self.right[span]
+
+
+def peak(samples):
+    return max(max(samples), -min(samples))
+
+
+def hertz(samples):
+    """The frequency of a steady sine."""
+    rises = [i + samples[i] / (samples[i] - samples[i + 1])
+             for i in range(len(samples) - 1) if samples[i] < 0 <= samples[i + 1]]
+    return RATE * (len(rises) - 1) / (rises[-1] - rises[0])
+
+
+def worst_break(samples, frequency):
+    """How far any sample is from continuing a sine, as a share of its peak. A gap gives about 1."""
+    twice_cosine = 2 * math.cos(2 * math.pi * frequency / RATE)
+    error = max(abs(c - twice_cosine * b + a) for a, b, c in zip(samples, samples[1:], samples[2:]))
+    return error / (peak(samples) * math.sin(2 * math.pi * frequency / RATE))
+
+
+class Pulse:
+    """A server of the test's own, with two null sinks: "first", the default, and "second"."""
+
+    def __init__(self, folder):
+        socket = folder / "pulse.sock"
+        self.folder = folder
+        self.environment = {"PULSE_SERVER": f"unix:{socket}"}
+        sinks = [f"--load=module-null-sink sink_name={name} sink_properties=device.description={name} "
+                 f"rate={RATE} channels=2 format=s16le norewinds=1" for name in ("first", "second")]
+        self.server = subprocess.Popen(
+            ["pulseaudio", "-n", "--daemonize=no", "--exit-idle-time=-1", "--disable-shm", "--use-pid-file=no",
+             f"--load=module-native-protocol-unix socket={socket} auth-anonymous=1", *sinks],
+            env={**os.environ, "HOME": str(folder), "XDG_RUNTIME_DIR": str(folder)}, stderr=subprocess.DEVNULL)
+        rig.wait_for(lambda: "second" in self.control("list", "short", "sinks"), "PulseAudio")
+        self.control("set-default-sink", "first")
+
+    def __enter__(self):
+        return self
+
+    def __exit__(self, *_):
+        rig.end(self.server)
+
+    def control(self, *command):
+        return rig.run("pactl", *command, check=False, env={**os.environ, **self.environment}).stdout
+
+    def record(self, action, sink="first"):
+        """What `sink` plays while `action` runs."""
+        path = self.folder / f"{sink}.raw"
+        with path.open("wb") as file:
+            recorder = subprocess.Popen(
+                ["parec", "-d", f"{sink}.monitor", "--format=s16le", f"--rate={RATE}", "--channels=2", "--latency-msec=20"],
+                stdout=file, env={**os.environ, **self.environment})
+        try:
+            rig.wait_for(lambda: path.stat().st_size > 0, "the recorder")
+            action()
+            time.sleep(0.3)
+        finally:
+            rig.end(recorder)
+        return Sound(path.read_bytes())

@@ -1,0 +1,170 @@
+"""The x64 DLL and the setup program, under Wine."""
+
+import shutil
+import subprocess
+import tempfile
+import time
+import unittest
+from pathlib import Path
+
+import rig
+import sound
+from wine import Wine
+
+X86_DLL = rig.BUILD.parent / "mingw-x86/bin/mididrv.dll"
+wine = pulse = None
+
+
+def setUpModule():
+    global wine, pulse
+    folder = Path(unittest.enterModuleContext(tempfile.TemporaryDirectory(prefix="mididrv-")))
+    pulse = unittest.enterModuleContext(sound.Pulse(folder))
+    wine = Wine(folder, rig.BIN)
+    wine.environment.update(pulse.environment)
+    unittest.enterModuleContext(wine)
+
+
+class Driver(rig.Case):
+    def setUp(self):
+        super().setUp()
+        wine.configure("[synth]\nlatency_ms = 60\n")
+
+    def host(self, scenario, **variables):
+        self.assertEqual(wine.run("winmm-host.exe", scenario, **variables).stdout.strip(), "ok")
+
+    def check_tones(self, heard):
+        start = heard.onset()
+        both, left, right, reset, stream = (heard.between(start + n + 0.3, start + n + 0.8) for n in range(5))
+        for side in (*both, left[0], right[1]):
+            self.assertAlmostEqual(sound.hertz(side), 440, delta=0.5)
+        self.assertEqual([sound.peak(side) for side in (left[1], right[0], *reset)], [0, 0, 0, 0])
+        self.assertAlmostEqual(sound.hertz(stream[0]), 659.26, delta=0.75)
+
+    def test_the_portable_suites_pass_as_windows_programs(self):
+        for suite in ("core", "shim", "play", "rtmidi", "dll", "synth"):
+            with self.subTest(suite):
+                print(wine.run(f"{suite}-tests.exe").stdout.splitlines()[-3])
+
+    def test_ordinary_calls_direct_calls_and_a_port_device(self):
+        wine.configure("[Driver]\nTrace = on\n[synth]\noutput = null\nvoices = 64\nsoundfont = Bänk.sf2\ncolour = red\n"
+                       "[port MIDI Out]\nname = rig port\n[port Myself]\nname = mididrv\n", "utf-16")
+        print(wine.run("winmm-tests.exe").stdout.splitlines()[-3])
+        log = wine.log.read_text(encoding="utf-8")
+        for text in ("[synth] colour is not a known setting", "Bänk.sf2: no such file; the built-in bank plays",
+                     'no port matches "mididrv"; the ports are 3 "Rig Port"', "MODM_STRMDATA device 0"):
+            self.assertIn(text, log)
+
+    def test_wasapi_has_the_pitch_follows_the_volume_and_falls_silent(self):
+        self.check_tones(pulse.record(lambda: self.host("tones")))
+
+    def test_the_minimal_example_plays(self):
+        self.check_tones(pulse.record(lambda: self.host("tones", RIG_MIDI="beep.dll")))
+
+    def test_a_soundfont_plays_to_a_wav_file_with_streams_left_to_winmm(self):
+        shutil.copy(rig.BANKS / "TimGM6mb.sf2", self.folder / "Größe.sf2")
+        wine.configure(f"[driver]\nstreams = off\n[synth]\noutput = {wine.windows_path(self.folder / 'é.wav')}\n"
+                       f'soundfont = "{wine.windows_path(self.folder / "Größe.sf2")}"\n', "cp1252")
+        self.host("tones")
+        self.assertFalse(wine.log.exists())
+        left, right = sound.Sound.from_wav(self.folder / "é.wav").between(1.3, 1.8)
+        self.assertAlmostEqual(sound.hertz(left), 440, delta=6)
+        self.assertEqual(sound.peak(right), 0)
+
+    def test_the_synth_follows_the_default_output(self):
+        host = self.start("wine", rig.BIN / "winmm-host.exe", "drone", env=wine.environment,
+                          stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True)
+        self.assertEqual(host.stdout.readline().strip(), "playing")
+        key = r"HKCU\Software\Wine\Drivers\winerig.drv"
+        render = r"HKLM\Software\Microsoft\Windows\CurrentVersion\MMDevices\Audio\Render"
+        sections = wine.run("reg", "query", render, "/s").stdout.split(render.split("\\", 1)[1] + "\\")
+        guid = next(section[:38] for section in sections if "    second" in section)
+        self.addCleanup(wine.run, "reg", "delete", key, "/v", "DefaultOutput", "/f")
+        wine.set_value(key, "DefaultOutput", "{0.0.0.00000000}." + guid)
+        time.sleep(1)
+        moved, left_behind = (pulse.record(lambda: time.sleep(0.3), sink).left for sink in ("second", "first"))
+        self.assertGreater(sound.peak(moved), 1000)
+        self.assertEqual(sound.peak(left_behind), 0)
+        self.assertEqual(host.communicate(timeout=20)[0].strip(), "ok")
+
+    def test_open_fails_cleanly_with_no_audio_device(self):
+        # The devices that Wine has seen before stay listed until it finds them gone.
+        self.host("no-audio", RIG_NO_AUDIO="1")
+        self.assertIn("no audio device was found", wine.log.read_text())
+
+    def test_the_process_ends_however_the_host_leaves(self):
+        for output in ("default", "null"):
+            wine.configure(f"[driver]\ntrace = on\n[synth]\noutput = {output}\n")
+            for scenario in ("exit-playing", "close-at-exit", "close-in-detach", "close-in-detach-at-exit"):
+                with self.subTest(output=output, scenario=scenario):
+                    self.host(scenario, timeout=20)
+
+    def test_100_rounds_of_load_and_unload(self):
+        wine.configure("[driver]\ntrace = on\n[synth]\noutput = null\n")
+        self.host("load-and-unload")
+
+
+class Setup(rig.Case):
+    KEYS = [rf"HKLM\Software\{view}Microsoft\Windows NT\CurrentVersion\Drivers32" for view in ("", "Wow6432Node\\")]
+
+    def setUp(self):
+        super().setUp()
+        wine.configure("")
+        for folder, dll in (("x64", rig.BIN / "mididrv.dll"), ("x86", X86_DLL)):
+            (self.folder / folder).mkdir()
+            shutil.copy(dll, self.folder / folder)
+        shutil.copy(rig.BIN / "mididrv-setup.exe", self.folder)
+        for key in self.KEYS:
+            self.fill(key, "midi2")
+        self.installed = [wine.prefix / "drive_c/windows" / folder / "mididrv.dll" for folder in ("system32", "syswow64")]
+
+    def fill(self, key, slot):
+        wine.set_value(key, slot, "other.dll")
+        self.addCleanup(wine.run, "reg", "delete", key, "/v", slot, "/f")
+
+    def setup(self, *arguments, code=0):
+        result = wine.run(self.folder / "mididrv-setup.exe", *arguments, check=False)
+        self.assertEqual(result.returncode, code, result)
+        return result.stdout + result.stderr
+
+    def registry(self):
+        return [wine.values(key) for key in self.KEYS]
+
+    def test_load_5_to_9_install_twice_lose_the_value_repair_and_uninstall(self):
+        """LOAD-5, LOAD-6, LOAD-7, LOAD-8 and LOAD-9."""
+        before = self.registry()
+        expected = [{**values, "midi3": "mididrv.dll"} for values in before]
+        self.setup("install")
+        self.setup("install")
+        self.assertEqual(self.registry(), expected)
+        self.assertEqual([path.read_bytes() for path in self.installed],
+                         [(rig.BIN / "mididrv.dll").read_bytes(), X86_DLL.read_bytes()])
+        self.assertIn("rig settings.ini, from MIDIDRV_CONFIG", self.setup("status"))
+
+        wine.run("reg", "delete", self.KEYS[1], "/v", "midi3", "/f")
+        self.assertIn("not registered", self.setup("status", code=1))
+        self.setup("install")
+        self.assertEqual(self.registry(), expected)
+
+        wine.configure("[synth]\nvoices = many\n")
+        self.assertIn("voices = many should be", self.setup("status", code=1))
+        self.setup("uninstall")
+        self.assertEqual(self.registry(), before)
+        self.assertFalse(any(path.exists() for path in self.installed))
+
+    def test_full_slots_are_explained_and_nothing_changes(self):
+        for number in range(3, 10):
+            self.fill(self.KEYS[1], f"midi{number}")
+        before = self.registry()
+        self.assertIn("32-bit programs are full", self.setup("install", code=1))
+        self.assertEqual(self.registry(), before)
+        self.assertFalse(self.installed[0].exists())
+
+    def test_another_driver_can_be_named(self):
+        self.setup("install", wine.windows_path(rig.BIN / "beep.dll"))
+        self.assertEqual(self.registry()[0]["midi3"], "beep.dll")
+        self.setup("uninstall", "beep.dll")
+        self.assertNotIn("midi3", self.registry()[0])
+
+
+if __name__ == "__main__":
+    rig.main("wine", "wineserver", "pulseaudio", "parec", X86_DLL, rig.BANKS / "TimGM6mb.sf2")

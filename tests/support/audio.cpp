@@ -1,0 +1,124 @@
+#include "audio.hpp"
+
+#include <algorithm>
+#include <bit>
+#include <cmath>
+#include <complex>
+#include <numbers>
+
+namespace mididrv::test {
+namespace {
+
+using Complex = std::complex<double>;
+
+void transform(std::vector<Complex>& values) {
+  const std::size_t size = values.size();
+  std::vector<Complex> next(size);
+  for (std::size_t stride = size / 2; stride > 0; stride /= 2) {
+    for (std::size_t start = 0; start < size / 2; start += stride) {
+      const Complex turn = std::polar(
+          1.0, -2 * std::numbers::pi * static_cast<double>(start) / static_cast<double>(size));
+      for (std::size_t i = start; i < start + stride; ++i) {
+        const Complex odd = turn * values[start + i + stride];
+        next[i] = values[start + i] + odd;
+        next[i + size / 2] = values[start + i] - odd;
+      }
+    }
+    values.swap(next);
+  }
+}
+
+struct Spectrum {
+  explicit Spectrum(Samples samples) {
+    std::vector<Complex> values(std::bit_ceil(2 * samples.size()));
+    const auto length = static_cast<double>(samples.size());
+    for (std::size_t i = 0; i < samples.size(); ++i) {
+      values[i] =
+          samples[i] * std::pow(std::sin(std::numbers::pi * static_cast<double>(i) / length), 4);
+    }
+    transform(values);
+    hertz_per_bin = audio_rate / static_cast<double>(values.size());
+    // Scaled so that the bins add up to the mean square.
+    const double scale = 2 * 128.0 / 35 / length / static_cast<double>(values.size());
+    for (std::size_t i = 0; i < values.size() / 2; ++i)
+      power.push_back(scale * std::norm(values[i]) + 1e-30);
+  }
+
+  [[nodiscard]] std::size_t bin_of(double hertz) const {
+    return std::clamp<std::size_t>(static_cast<std::size_t>(hertz / hertz_per_bin), 1,
+                                   power.size() - 2);
+  }
+
+  std::vector<double> power;
+  double hertz_per_bin = 0;
+};
+
+}  // namespace
+
+Samples Audio::during(double start, double end) const {
+  const auto first = static_cast<std::size_t>(start * audio_rate);
+  return Samples{left}.subspan(
+      first, std::min(static_cast<std::size_t>(end * audio_rate), left.size()) - first);
+}
+
+double peak(Samples samples) {
+  double largest = 0;
+  // Written so that a NaN wins.
+  for (const float sample : samples)
+    largest = std::isnan(sample) ? HUGE_VAL : std::max<double>(largest, std::abs(sample));
+  return largest;
+}
+
+double level(Samples samples) {
+  double sum = 0;
+  for (const double sample : samples) sum += sample * sample;
+  return 10 * std::log10(sum / static_cast<double>(samples.size()) + 1e-20);
+}
+
+double largest_step(Samples samples) {
+  double largest = 0;
+  for (std::size_t i = 1; i < samples.size(); ++i) {
+    largest = std::max<double>(largest, std::abs(samples[i] - samples[i - 1]));
+  }
+  return largest;
+}
+
+double strongest_hertz(Samples samples, double low, double high) {
+  const Spectrum spectrum(samples);
+  const double* const bins = spectrum.power.data();
+  const double* const top =
+      std::max_element(bins + spectrum.bin_of(low), bins + spectrum.bin_of(high) + 1);
+  const double before = std::log(top[-1]);
+  const double after = std::log(top[1]);
+  const double shift = (after - before) / (2 * (2 * std::log(*top) - before - after) + 1e-12);
+  return (static_cast<double>(top - bins) + std::clamp(shift, -1.0, 1.0)) * spectrum.hertz_per_bin;
+}
+
+double band_level(Samples samples, double low, double high) {
+  const Spectrum spectrum(samples);
+  double sum = 0;
+  for (std::size_t i = spectrum.bin_of(low); i <= spectrum.bin_of(high); ++i)
+    sum += spectrum.power[i];
+  return 10 * std::log10(sum);
+}
+
+double brightness(Samples samples) {
+  const Spectrum spectrum(samples);
+  double sum = 0;
+  double moment = 0;
+  for (std::size_t i = 0; i < spectrum.power.size(); ++i) {
+    sum += spectrum.power[i];
+    moment += spectrum.power[i] * static_cast<double>(i);
+  }
+  return moment / sum * spectrum.hertz_per_bin;
+}
+
+double hertz_of_key(double key) {
+  return 440 * std::exp2((key - 69) / 12);
+}
+
+double cents_between(double hertz, double reference) {
+  return 1200 * std::log2(hertz / reference);
+}
+
+}  // namespace mididrv::test

@@ -1,0 +1,22 @@
+# Programs for the Wine rig. They use the DLL as any Windows program would, and link none of it.
+
+function(mididrv_windows_program name)
+  add_executable(${name} ${ARGN})
+  mididrv_test_target(${name})
+  target_link_libraries(${name} PRIVATE winmm)
+endfunction()
+
+mididrv_windows_program(winmm-tests client_test.cpp direct_test.cpp port_test.cpp)
+target_link_libraries(winmm-tests PRIVATE mididrv_test_support)
+mididrv_windows_program(winmm-host host.cpp)
+mididrv_windows_program(winmm-jitter jitter.cpp)
+
+add_library(winerig SHARED winerig.cpp)
+add_library(closer SHARED closer.cpp)
+set_target_properties(winerig PROPERTIES SUFFIX .drv)
+foreach(target IN ITEMS winerig closer)
+  mididrv_test_target(${target})
+  set_target_properties(${target} PROPERTIES PREFIX "")
+  target_link_libraries(${target} PRIVATE winmm)
+  target_link_options(${target} PRIVATE $<$<BOOL:${MINGW}>:-static>)
+endforeach()

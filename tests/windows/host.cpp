@@ -1,0 +1,163 @@
+// A host program for whatever has to be judged from outside the process: what it sounds like, and
+// whether it ends. It prints "ok" once its scenario has gone as it should.
+
+#include <cstdio>
+#include <cstdlib>
+#include <map>
+#include <string>
+
+#include "winmm.hpp"
+
+#include <tlhelp32.h>
+
+namespace {
+
+using namespace mididrv::test;
+
+void require(bool condition, const char* what) {
+  if (condition) return;
+  std::printf("failed: %s\n", what);
+  std::fflush(stdout);
+  TerminateProcess(GetCurrentProcess(), 1);
+}
+
+void say_ok() {
+  // The C library may have ended by now.
+  DWORD written = 0;
+  WriteFile(GetStdHandle(STD_OUTPUT_HANDLE), "ok\n", 3, &written, nullptr);
+}
+
+HMIDIOUT start_a_tone() {
+  HMIDIOUT out = nullptr;
+  require(midiOutOpen(&out, 0, 0, 0, CALLBACK_NULL) == 0, "midiOutOpen");
+  // An ocarina, which is a steady sine, with no reverb.
+  for (const DWORD message : {0x4FC0U, 0x5BB0U, 0x7F'4590U}) midiOutShortMsg(out, message);
+  return out;
+}
+
+/// A second each of A on both sides, the left, the right, silence, and a stream's high E.
+void tones() {
+  HMIDIOUT out = start_a_tone();
+  for (const DWORD volume : {0x0000'FFFFU, 0xFFFF'0000U, 0xFFFF'FFFFU}) {
+    Sleep(1000);
+    if (volume == 0xFFFF'FFFF) require(midiOutReset(out) == 0, "midiOutReset");
+    require(midiOutSetVolume(out, volume) == 0, "midiOutSetVolume");
+  }
+  Sleep(1000);
+
+  HMIDISTRM stream = nullptr;
+  UINT device = 0;
+  StreamBuffer song({0, 0, 0x7F'4C90, 48, 0, 0x4C80});
+  require(midiStreamOpen(&stream, &device, 1, 0, 0, CALLBACK_NULL) == 0, "midiStreamOpen");
+  midiOutPrepareHeader(reinterpret_cast<HMIDIOUT>(stream), &song.header, sizeof song.header);
+  midiStreamOut(stream, &song.header, sizeof song.header);
+  midiStreamRestart(stream);
+  require(eventually([&] { return song.is_done(); }), "the stream's end");
+  require(midiStreamClose(stream) == 0 && midiOutClose(out) == 0, "closing");
+  say_ok();
+}
+
+/// Holds a tone until standard input ends.
+void drone() {
+  HMIDIOUT out = start_a_tone();
+  std::puts("playing");
+  std::fflush(stdout);
+  while (std::getchar() != EOF) continue;
+  require(midiOutReset(out) == 0 && midiOutClose(out) == 0, "closing");
+  say_ok();
+}
+
+// A stream that plays for ever, as its callback requeues it. It outlives main().
+DirectClient* endless_client = nullptr;
+StreamBuffer* endless_buffer = nullptr;
+
+void CALLBACK requeue(HMIDIOUT /*handle*/, UINT message, DWORD_PTR /*instance*/, DWORD_PTR header,
+                      DWORD_PTR /*unused*/) {
+  if (message == MOM_DONE) endless_client->send(MODM_STRMDATA, header, sizeof(MIDIHDR));
+}
+
+void play_endlessly(HMODULE module) {
+  endless_client = new DirectClient(module);
+  endless_buffer = new StreamBuffer({0, 0, 0x64'3C90, 1, 0, MEVT_F_CALLBACK | 0x3C80});
+  require(endless_client->open(MIDI_IO_COOKED | CALLBACK_FUNCTION,
+                               reinterpret_cast<DWORD_PTR>(&requeue)) == 0,
+          "OPEN");
+  require(endless_client->submit(MODM_STRMDATA, endless_buffer->header) == 0, "STRMDATA");
+  require(endless_client->send(MODM_RESTART) == 0, "RESTART");
+}
+
+void close_endless() {
+  require(endless_client->send(MODM_RESET) == 0, "RESET");
+  require(endless_client->send(MODM_CLOSE) == 0, "CLOSE");
+  say_ok();
+}
+
+/// closer.dll is loaded first, so that at exit it is detached after the driver.
+HMODULE play_until_detach() {
+  HMODULE closer = LoadLibraryW(L"closer.dll");
+  play_endlessly(LoadLibraryW(L"mididrv.dll"));
+  export_of<void (*)(void (*)())>(closer, "on_detach")(&close_endless);
+  Sleep(100);
+  return closer;
+}
+
+int thread_count() {
+  HANDLE snapshot = CreateToolhelp32Snapshot(TH32CS_SNAPTHREAD, 0);
+  THREADENTRY32 entry{};
+  entry.dwSize = sizeof entry;
+  int count = 0;
+  for (BOOL more = Thread32First(snapshot, &entry); more != 0;
+       more = Thread32Next(snapshot, &entry)) {
+    count += entry.th32OwnerProcessID == GetCurrentProcessId() ? 1 : 0;
+  }
+  CloseHandle(snapshot);
+  return count;
+}
+
+void load_and_unload() {
+  const int threads = thread_count();
+  for (int round = 0; round < 100; ++round) {
+    HMODULE module = LoadLibraryW(L"mididrv.dll");
+    const auto driver_proc = export_of<DRIVERPROC>(module, "DriverProc");
+    for (const int message : {DRV_LOAD, DRV_ENABLE, DRV_OPEN}) {
+      require(driver_proc(0, nullptr, static_cast<UINT>(message), 0, 0) != 0, "loading");
+    }
+    require(DirectClient{module}.send(MODM_GETNUMDEVS) == 1 && thread_count() == threads,
+            "LOAD-4: listing starts no thread");
+    play_endlessly(module);
+    if (round % 2 == 0) require(endless_client->send(MODM_CLOSE) == 0, "CLOSE");
+    for (const int message : {DRV_CLOSE, DRV_DISABLE})
+      driver_proc(1, nullptr, static_cast<UINT>(message), 0, 0);
+    require(endless_buffer->is_done(), "GEN-10: the buffer comes back");
+    require(endless_client->open(0) == MMSYSERR_NOTENABLED, "LOAD-3: nothing starts after DISABLE");
+    driver_proc(1, nullptr, DRV_FREE, 0, 0);
+    FreeLibrary(module);
+    require(eventually([&] {
+              return GetModuleHandleW(L"mididrv.dll") == nullptr && thread_count() == threads;
+            }),
+            "LOAD-3: no thread or reference is left");
+  }
+  say_ok();
+}
+
+const std::map<std::string, void (*)()> scenarios{
+    {"tones", &tones},
+    {"drone", &drone},
+    {"load-and-unload", &load_and_unload},
+    {"exit-playing", [] { play_endlessly(LoadLibraryW(L"mididrv.dll")), Sleep(100), say_ok(); }},
+    {"close-at-exit",
+     [] { play_endlessly(LoadLibraryW(L"mididrv.dll")), Sleep(100), std::atexit(&close_endless); }},
+    {"close-in-detach-at-exit", [] { play_until_detach(); }},
+    {"close-in-detach", [] { FreeLibrary(play_until_detach()), Sleep(100); }},
+    {"no-audio", [] {
+       HMIDIOUT out = nullptr;
+       require(midiOutOpen(&out, 0, 0, 0, CALLBACK_NULL) == MMSYSERR_NODRIVER, "NODRIVER");
+       say_ok();
+     }}};
+
+}  // namespace
+
+int main(int count, char** arguments) {
+  require(count == 2 && scenarios.contains(arguments[1]), "naming a scenario");
+  scenarios.at(arguments[1])();
+}

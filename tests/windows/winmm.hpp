@@ -1,0 +1,88 @@
+#pragma once
+
+// What the Windows test programs share.
+
+#include <windows.h>
+
+#include <mmsystem.h>
+
+#include <mmddk.h>
+
+#include <cstdint>
+#include <utility>
+#include <vector>
+
+namespace mididrv::test {
+
+using ModMessage = DWORD(WINAPI*)(UINT, UINT, DWORD_PTR, DWORD_PTR, DWORD_PTR);
+
+template <typename Function>
+Function export_of(HMODULE module, const char* name) {
+  return reinterpret_cast<Function>(reinterpret_cast<void (*)()>(GetProcAddress(module, name)));
+}
+
+template <typename T>
+DWORD_PTR as_parameter(T& object) {
+  return reinterpret_cast<DWORD_PTR>(&object);
+}
+
+inline constexpr DWORD event_nop = DWORD{MEVT_NOP} << 24U;
+
+/// A MIDIHDR with its own data: MIDI bytes, or the words of stream events.
+template <typename Unit>
+struct OwnBuffer {
+  explicit OwnBuffer(std::vector<Unit> units) : data(std::move(units)) {
+    header.lpData = reinterpret_cast<char*>(data.data());
+    header.dwBufferLength = header.dwBytesRecorded = static_cast<DWORD>(data.size() * sizeof(Unit));
+  }
+  OwnBuffer(const OwnBuffer&) = delete;
+  OwnBuffer& operator=(const OwnBuffer&) = delete;
+
+  [[nodiscard]] bool is_done() const {
+    return (static_cast<const volatile MIDIHDR&>(header).dwFlags & MHDR_DONE) != 0;
+  }
+
+  std::vector<Unit> data;
+  MIDIHDR header{};
+};
+using LongBuffer = OwnBuffer<std::uint8_t>;
+using StreamBuffer = OwnBuffer<DWORD>;
+
+template <typename Condition>
+bool eventually(const Condition& condition) {
+  for (int waited = 0; waited < 5000 && !condition(); ++waited) Sleep(1);
+  return condition();
+}
+
+/// One instance of mididrv.dll, reached by direct modMessage calls, as Wine has no other way to
+/// the stream messages.
+class DirectClient {
+ public:
+  explicit DirectClient(HMODULE module = LoadLibraryW(L"mididrv.dll"), UINT device = 0)
+      : mod_message_(export_of<ModMessage>(module, "modMessage")), device_(device) {}
+
+  DWORD open(DWORD flags, DWORD_PTR callback = 0, DWORD_PTR instance = 0) {
+    MIDIOPENDESC descriptor{};
+    descriptor.hMidi = reinterpret_cast<HMIDI>(this);
+    descriptor.dwCallback = callback;
+    descriptor.dwInstance = instance;
+    return mod_message_(device_, MODM_OPEN, as_parameter(user_), as_parameter(descriptor), flags);
+  }
+
+  DWORD send(UINT message, DWORD_PTR first = 0, DWORD_PTR second = 0) const {
+    return mod_message_(device_, message, user_, first, second);
+  }
+
+  /// Prepares `header` and sends it by `message`.
+  DWORD submit(UINT message, MIDIHDR& header) const {
+    const DWORD result = send(MODM_PREPARE, as_parameter(header), sizeof header);
+    return result != 0 ? result : send(message, as_parameter(header), sizeof header);
+  }
+
+ private:
+  ModMessage mod_message_;
+  UINT device_;
+  DWORD_PTR user_ = 0;
+};
+
+}  // namespace mididrv::test
