@@ -89,6 +89,7 @@ if(TARGET PkgConfig::MIDIDRV_rtmidi AND TARGET PkgConfig::MIDIDRV_jack)
 endif()
 mididrv_rig_test(jack RUN_SERIAL ON)
 
+find_package(PkgConfig REQUIRED)
 pkg_check_modules(FLUIDSYNTH QUIET IMPORTED_TARGET fluidsynth>=2.2)
 if(FLUIDSYNTH_FOUND)
   mididrv_test_program(fidelity mididrv::synth mididrv_test_audio PkgConfig::FLUIDSYNTH)

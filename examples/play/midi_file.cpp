@@ -34,20 +34,18 @@ Bytes unwrap_riff(Bytes file) {
     throw std::runtime_error("it is a RIFF file, but not a MIDI one");
   }
   for (Bytes rest = file.subspan(12); rest.size() >= chunk_head;) {
-    const std::uint64_t size = big_endian(std::array{rest[7], rest[6], rest[5], rest[4]});
     const bool is_data = as_text(rest).starts_with("data");
+    const std::size_t stated = big_endian(std::array{rest[7], rest[6], rest[5], rest[4]});
     rest = rest.subspan(chunk_head);
+    const std::size_t size = std::min(stated, rest.size());
+    const Bytes after = rest.subspan(std::min(size + size % 2, rest.size()));
     if (is_data) {
       // The stated size counts only where another chunk follows it, as writers get it wrong.
-      const std::string_view after = as_text(rest).substr(
-          static_cast<std::size_t>(std::min<std::uint64_t>(size + size % 2, rest.size())));
-      const bool is_right =
-          after.starts_with("LIST") || after.starts_with("DISP") || after.starts_with("RIFF");
-      return is_right || after.empty() ? rest.first(std::min<std::size_t>(size, rest.size()))
-                                       : rest;
+      const std::string_view next = as_text(after).substr(0, 4);
+      const bool is_right = next.empty() || next == "LIST" || next == "DISP" || next == "RIFF";
+      return is_right ? rest.first(size) : rest;
     }
-    rest = rest.subspan(
-        static_cast<std::size_t>(std::min<std::uint64_t>(size + size % 2, rest.size())));
+    rest = after;
   }
   return file;
 }

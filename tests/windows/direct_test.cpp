@@ -49,7 +49,7 @@ TEST_CASE("LOAD-1, LOAD-2 and LOAD-3 the DLL loads as an installable driver, wit
   REQUIRE(driver != nullptr);
   CHECK(SendDriverMessage(driver, DRV_QUERYCONFIGURE, 0, 0) == 0);
   CHECK(SendDriverMessage(driver, DRV_INSTALL, 0, 0) == DRVCNF_OK);
-  CHECK(GetProcAddress(GetDriverModuleHandle(driver), "midMessage") == nullptr);
+  CHECK((GetProcAddress(GetDriverModuleHandle(driver), "midMessage") == nullptr));
   CHECK(CloseDriver(driver, 0, 0) != 0);
 }
 

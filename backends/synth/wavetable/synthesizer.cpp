@@ -10,6 +10,8 @@ namespace {
 
 // Leaves room for a full band before the sink's limiter has to act.
 constexpr float headroom = 0.35F;
+// Loudness moves in straight lines between blocks, so a sharp attack needs short ones.
+constexpr std::size_t attack_block_frames = block_frames / 2;
 // These bound the work of one note-on, whatever the bank holds.
 constexpr std::size_t most_voices_per_note = 64;
 constexpr std::size_t most_zones_per_note = 65'536;
@@ -62,6 +64,7 @@ void Synthesizer::note_on(std::uint8_t channel, std::uint8_t key, std::uint8_t v
       voice.release();
     }
   });
+  attack_frames_left_ = block_frames;
   const Note note = next_note(channel, key, velocity);
   if (const Preset* const preset = bank_.find(patches_.patch(channel))) start_voices(note, *preset);
 }
@@ -195,7 +198,9 @@ void Synthesizer::refresh_voices() noexcept {
 void Synthesizer::render(std::span<float> left, std::span<float> right) noexcept {
   refresh_voices();
   while (!left.empty() && (voice_count() > 0 || reverb_.is_ringing() || chorus_.is_ringing())) {
-    const std::size_t frames = std::min(left.size(), block_frames);
+    const std::size_t frames =
+        std::min(left.size(), attack_frames_left_ > 0 ? attack_block_frames : block_frames);
+    attack_frames_left_ -= std::min(attack_frames_left_, frames);
     render_block(left.first(frames), right.first(frames));
     left = left.subspan(frames);
     right = right.subspan(frames);

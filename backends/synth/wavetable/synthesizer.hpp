@@ -69,6 +69,7 @@ class Synthesizer {
   PatchSelector patches_;
   Master master_;
   std::uint32_t last_serial_ = 0;
+  std::size_t attack_frames_left_ = 0;
 
   VoicePool pool_;
   Mixer mixer_;

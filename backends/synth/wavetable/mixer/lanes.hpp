@@ -10,7 +10,7 @@
 namespace mididrv::synth::detail {
 
 /// The most frames between two updates of a voice's envelopes and LFOs.
-inline constexpr std::size_t block_frames = 64;
+inline constexpr std::size_t block_frames = 128;
 /// The most voices that a kernel mixes at a time.
 inline constexpr std::size_t max_lanes = 16;
 /// Left, right, reverb and chorus.

@@ -8,7 +8,12 @@ Mixer::Mixer(const Kernel& kernel, const SampleData& data, bool with_sends)
     : kernel_(kernel),
       data_(data),
       job_{0, with_sends ? bus_count : 2, !data.low_bytes.empty()},
-      space_(std::make_unique<MixSpace>()) {}
+      space_(std::make_unique<MixSpace>()) {
+  for (std::size_t lane = 0; lane < kernel.width; ++lane) {
+    const std::size_t slot = lane % 2 * (kernel.width / 2) + lane / 2;
+    columns_[lane] = {space_->words + slot, space_->low_bytes + lane, kernel.width};
+  }
+}
 
 void Mixer::mix(std::span<Voice* const> voices, std::size_t frames) noexcept {
   job_.frames = frames;
@@ -19,18 +24,15 @@ void Mixer::mix(std::span<Voice* const> voices, std::size_t frames) noexcept {
     // Spare lanes keep stale taps, which a zero amplitude mutes.
     if (group.size() < kernel_.width) lanes = {};
 
+    // In a loop of their own, the voices' long chains of arithmetic overlap.
     for (std::size_t lane = 0; lane < group.size(); ++lane) {
-      group[lane]->load(lanes, lane, data_, column_of(lane), static_cast<std::uint32_t>(frames));
+      group[lane]->load(lanes, lane, static_cast<std::uint32_t>(frames));
     }
+    for (std::size_t lane = 0; lane < group.size(); ++lane) group[lane]->fetch(data_, columns_[lane], frames);
     kernel_.mix(*space_, job_);
     for (std::size_t lane = 0; lane < group.size(); ++lane) group[lane]->unload(lanes, lane);
   }
   kernel_.total(*space_, job_);
-}
-
-TapColumn Mixer::column_of(std::size_t lane) const noexcept {
-  const std::size_t slot = lane % 2 * (kernel_.width / 2) + lane / 2;
-  return {space_->words + slot, space_->low_bytes + lane, kernel_.width};
 }
 
 }  // namespace mididrv::synth::detail

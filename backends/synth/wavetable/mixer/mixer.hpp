@@ -1,5 +1,6 @@
 #pragma once
 
+#include <array>
 #include <memory>
 #include <span>
 
@@ -23,12 +24,11 @@ class Mixer {
   }
 
  private:
-  [[nodiscard]] TapColumn column_of(std::size_t lane) const noexcept;
-
   const Kernel& kernel_;
   const SampleData& data_;
   MixJob job_;
   std::unique_ptr<MixSpace> space_;
+  std::array<TapColumn, max_lanes> columns_{};
 };
 
 }  // namespace mididrv::synth::detail

@@ -54,21 +54,35 @@ void SampleCursor::release() noexcept {
   if (loops_until_release_) looping_ = false;
 }
 
-void SampleCursor::fetch(const SampleData& data, TapColumn column, std::size_t frames) noexcept {
-  while (frames > 0) {
-    std::size_t count = plain_frames(frames);
-    if (count > 0) {
-      fetch_plain(data, column, count);
-    } else {
-      fetch_at_edge(data, column);
+void SampleCursor::fetch(const SampleData& data, const TapColumn& column,
+                         std::size_t frames) noexcept {
+  const std::size_t stride = column.stride;
+  for (std::size_t done = 0; done < frames;) {
+    std::uint64_t* const words = column.words + done * stride;
+    std::uint32_t* const low_bytes = column.low_bytes + done * stride;
+    std::size_t count = plain_frames(frames - done);
+    if (count == 0) {
+      fetch_at_edge(data, *words, *low_bytes);
       count = 1;
+    } else {
+      copy_taps(data.words.data(), position_, step_, words, stride, count);
+      if (!data.low_bytes.empty()) copy_taps(data.low_bytes.data(), position_, step_, low_bytes, stride, count);
     }
     position_ += step_ * count;
     wrap();
-    frames -= count;
-    column.words += count * column.stride;
-    column.low_bytes += count * column.stride;
+    done += count;
   }
+  prefetch(data);
+}
+
+// Hundreds of voices are more streams than the processor's own prefetcher can follow.
+void SampleCursor::prefetch([[maybe_unused]] const SampleData& data) const noexcept {
+#ifdef __GNUC__
+  constexpr std::size_t line_bytes = 64;
+  const std::size_t next = std::size_t{2} * index();
+  if (next + 5 * line_bytes >= data.words.size()) return;
+  for (std::size_t line = 1; line <= 5; ++line) __builtin_prefetch(&data.words[next + line * line_bytes], 0, 2);
+#endif
 }
 
 std::size_t SampleCursor::plain_frames(std::size_t frames) const noexcept {
@@ -80,16 +94,9 @@ std::size_t SampleCursor::plain_frames(std::size_t frames) const noexcept {
   return static_cast<std::size_t>((room - 1) / step_) + 1;
 }
 
-void SampleCursor::fetch_plain(const SampleData& data, TapColumn column,
-                               std::size_t frames) noexcept {
-  copy_taps(data.words.data(), position_, step_, column.words, column.stride, frames);
-  if (data.low_bytes.empty()) return;
-  copy_taps(data.low_bytes.data(), position_, step_, column.low_bytes, column.stride, frames);
-}
-
-void SampleCursor::fetch_at_edge(const SampleData& data, TapColumn column) noexcept {
-  std::uint64_t words = 0;
-  std::uint32_t low_bytes = 0;
+void SampleCursor::fetch_at_edge(const SampleData& data, std::uint64_t& words, std::uint32_t& low_bytes) const noexcept {
+  words = 0;
+  low_bytes = 0;
   for (unsigned tap = 0; tap < 4 && !is_finished(); ++tap) {
     std::uint32_t point = index() + tap - 1;
     if (tap == 0 && has_looped_ && index() == loop_start_) point = loop_end_ - 1;
@@ -104,8 +111,6 @@ void SampleCursor::fetch_at_edge(const SampleData& data, TapColumn column) noexc
       low_bytes |= std::to_integer<std::uint32_t>(data.low_bytes[point]) << (8 * tap);
     }
   }
-  *column.words = words;
-  *column.low_bytes = low_bytes;
 }
 
 void SampleCursor::wrap() noexcept {

@@ -39,7 +39,7 @@ class SampleCursor {
   [[nodiscard]] bool is_finished() const noexcept { return !looping_ && index() >= end_; }
 
   /// Fills `column` for the next `frames`, and moves on.
-  void fetch(const SampleData& data, TapColumn column, std::size_t frames) noexcept;
+  void fetch(const SampleData& data, const TapColumn& column, std::size_t frames) noexcept;
 
  private:
   [[nodiscard]] std::uint32_t index() const noexcept {
@@ -47,8 +47,8 @@ class SampleCursor {
   }
   /// How many of the next `frames` have all four points side by side.
   [[nodiscard]] std::size_t plain_frames(std::size_t frames) const noexcept;
-  void fetch_plain(const SampleData& data, TapColumn column, std::size_t frames) noexcept;
-  void fetch_at_edge(const SampleData& data, TapColumn column) noexcept;
+  void fetch_at_edge(const SampleData& data, std::uint64_t& words, std::uint32_t& low_bytes) const noexcept;
+  void prefetch(const SampleData& data) const noexcept;
   void wrap() noexcept;
 
   /// Points, with 32 bits of fraction.

@@ -143,8 +143,7 @@ float Voice::loudness() const noexcept {
   return volume_envelope_.stage() <= Stage::Attack ? gain_ : amplitude_;
 }
 
-void Voice::load(Lanes& lanes, std::size_t lane, const SampleData& data, TapColumn column,
-                 std::uint32_t frames) noexcept {
+void Voice::load(Lanes& lanes, std::size_t lane, std::uint32_t frames) noexcept {
   if (wants_release_ && frames_until_releasable_ == 0 &&
       volume_envelope_.stage() < Stage::Release) {
     begin_release();
@@ -185,11 +184,6 @@ void Voice::load(Lanes& lanes, std::size_t lane, const SampleData& data, TapColu
   lanes.low[lane] = low_;
   for (std::size_t bus = 0; bus < bus_count; ++bus) lanes.bus_gain[bus][lane] = bus_gains_[bus];
   amplitude_ = amplitude;
-
-  // The sample waits for the envelope's delay.
-  if (volume_envelope_.stage() == Stage::Delay) return;
-  cursor_.fetch(data, column, frames);
-  finished_ = finished_ || cursor_.is_finished();
 }
 
 void Voice::begin_release() noexcept {
@@ -203,12 +197,12 @@ void Voice::begin_release() noexcept {
   cursor_.release();
 }
 
-float Voice::mod_envelope_level() const noexcept {
+inline float Voice::mod_envelope_level() const noexcept {
   const float level = mod_envelope_.level();
   return mod_envelope_.stage() == Stage::Attack ? convex_curve(level) : level;
 }
 
-float Voice::next_amplitude(float tremolo, std::uint32_t frames) noexcept {
+inline float Voice::next_amplitude(float tremolo, std::uint32_t frames) noexcept {
   const Stage stage = volume_envelope_.stage();
   const float level = volume_envelope_.level();
   const bool rising = stage <= Stage::Attack;
@@ -226,7 +220,7 @@ float Voice::next_amplitude(float tremolo, std::uint32_t frames) noexcept {
   return finished_ ? 0 : amplitude;
 }
 
-void Voice::set_pitch(float cents) noexcept {
+inline void Voice::set_pitch(float cents) noexcept {
   if (cents == applied_pitch_) return;
   applied_pitch_ = cents;
   cursor_.set_speed(std::min(unit_speed_ * ratio_of_cents(cents), 1024.0F));
@@ -234,7 +228,7 @@ void Voice::set_pitch(float cents) noexcept {
 
 // A state-variable filter: its response is that of SoundFont's two-pole low-pass, and unlike the
 // usual form it stays stable however fast the cutoff moves.
-void Voice::set_cutoff(float cents) noexcept {
+inline void Voice::set_cutoff(float cents) noexcept {
   cents = std::min(std::max(cents, 1500.0F), 13500.0F);
   if (cents == applied_cutoff_) return;
   applied_cutoff_ = cents;

@@ -54,9 +54,15 @@ class Voice {
   /// How loud it is, or is about to be.
   [[nodiscard]] float loudness() const noexcept;
 
-  /// Moves on by `frames`, and fills its lane and its column of taps for them.
-  void load(Lanes& lanes, std::size_t lane, const SampleData& data, TapColumn column,
-            std::uint32_t frames) noexcept;
+  /// Moves its envelopes and LFOs on by `frames`, and fills its lane for them.
+  void load(Lanes& lanes, std::size_t lane, std::uint32_t frames) noexcept;
+  /// Moves through its sample by the same frames, and fills its column of taps.
+  void fetch(const SampleData& data, const TapColumn& column, std::size_t frames) noexcept {
+    // The sample waits for the envelope's delay.
+    if (volume_envelope_.stage() == Envelope::Stage::Delay) return;
+    cursor_.fetch(data, column, frames);
+    finished_ = finished_ || cursor_.is_finished();
+  }
   /// Takes back the filter's memory after mixing.
   void unload(const Lanes& lanes, std::size_t lane) noexcept {
     band_ = lanes.band[lane];
