@@ -106,8 +106,13 @@ function(mididrv_compile_in target name file)
   mididrv_fetch(${name} folder)
   target_sources(${target} PRIVATE "${folder}/${file}")
   target_include_directories(${target} SYSTEM PRIVATE "${folder}")
+  set(flags "$<IF:$<CXX_COMPILER_ID:MSVC>,/W0,-w>")
+  if(CMAKE_CXX_COMPILER_ID STREQUAL "GNU" AND CMAKE_CXX_COMPILER_VERSION VERSION_GREATER_EQUAL 12)
+    # RtMidi hands WinMM structures that it has only partly filled in.
+    list(APPEND flags -ftrivial-auto-var-init=zero)
+  endif()
   set_source_files_properties("${folder}/${file}" PROPERTIES
     SKIP_UNITY_BUILD_INCLUSION ON
     COMPILE_DEFINITIONS "${ARGN}"
-    COMPILE_OPTIONS "$<IF:$<CXX_COMPILER_ID:MSVC>,/W0,-w>")
+    COMPILE_OPTIONS "${flags}")
 endfunction()

@@ -21,6 +21,7 @@ function(mididrv_test_program name)
   file(GLOB sources CONFIGURE_DEPENDS "${name}/*.cpp")
   add_executable(${name}-tests ${sources})
   mididrv_test_target(${name}-tests)
+  set_target_properties(${name}-tests PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)
   target_link_libraries(${name}-tests PRIVATE mididrv_test_support ${ARGN})
 endfunction()
 

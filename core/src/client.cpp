@@ -8,6 +8,8 @@ namespace {
 // A callback that always resubmits must not keep a call from returning: after this many
 // notifications of its own making, the notifier takes over.
 constexpr std::size_t follow_ups_per_call = 64;
+// A callback may be waiting for a lock that the closing thread holds: the client's, or WinMM's.
+constexpr std::chrono::seconds callback_patience{3};
 
 }  // namespace
 
@@ -36,10 +38,11 @@ bool Client::try_claim() noexcept {
   return true;
 }
 
-void Client::claim_to_close(Lock& lock) noexcept {
+bool Client::claim_to_close(Lock& lock) noexcept {
   closer_waits_ = true;
-  released_.wait(lock, [this] { return try_claim(); });
+  const bool claimed = released_.wait_for(lock, callback_patience, [this] { return try_claim(); });
   closer_waits_ = false;
+  return claimed;
 }
 
 void Client::deliver_and_release(Lock& lock) noexcept {

@@ -27,7 +27,7 @@ class Client : public std::enable_shared_from_this<Client> {
   [[nodiscard]] Instance& instance() noexcept { return instance_; }
 
   [[nodiscard]] bool is_closing() const noexcept { return closing_; }
-  void begin_closing() noexcept { closing_ = true; }
+  void set_closing(bool closing) noexcept { closing_ = closing; }
 
   /// Whether the device failed while this client was open. That lasts even if it comes back.
   [[nodiscard]] bool is_cut_off() const noexcept { return cut_off_; }
@@ -40,8 +40,9 @@ class Client : public std::enable_shared_from_this<Client> {
 
   /// Takes the right to deliver, unless a callback is running.
   [[nodiscard]] bool try_claim() noexcept;
-  /// Waits for a running callback, and takes the right to deliver for good.
-  void claim_to_close(Lock& lock) noexcept;
+  /// Waits for a running callback, and takes the right to deliver for good. Returns false if the
+  /// callback does not end.
+  [[nodiscard]] bool claim_to_close(Lock& lock) noexcept;
   /// Delivers what is queued, and gives up the right to.
   void deliver_and_release(Lock& lock) noexcept;
   /// Delivers up to `most` of what is queued.

@@ -1,6 +1,7 @@
 #include <algorithm>
 #include <chrono>
 #include <limits>
+#include <tuple>
 
 #include "device_state.hpp"
 
@@ -84,15 +85,18 @@ Result DeviceState::close(Lock& lock, Client& client, bool from_a_callback) noex
   if (client.instance().immediate().has_buffers()) return Result::StillPlaying;
   // A STOP on another thread may be waiting for its silence, and must not let held messages out.
   if (client.instance().is_halting()) client.instance().stop();
-  finish_closing(lock, client, client.instance().stream() != nullptr);
-  return Result::Ok;
+  return finish_closing(lock, client, client.instance().stream() != nullptr);
 }
 
-void DeviceState::finish_closing(Lock& lock, Client& client, bool stop_first) noexcept {
+Result DeviceState::finish_closing(Lock& lock, Client& client, bool stop_first) noexcept {
   const std::shared_ptr<Client> kept_alive = client.shared_from_this();
-  client.begin_closing();
+  client.set_closing(true);
   if (stop_first) stop_and_silence(lock, client, Halt::Stop);
-  client.claim_to_close(lock);
+  if (!client.claim_to_close(lock)) {
+    client.set_closing(false);
+    reporter_.say("cannot close", "a callback has not returned for 3 s");
+    return Result::HandleBusy;
+  }
   wait_until_drained(lock, client);
   client.deliver(lock, std::numeric_limits<std::size_t>::max());
   client.end_notifier(lock);
@@ -113,6 +117,7 @@ void DeviceState::finish_closing(Lock& lock, Client& client, bool stop_first) no
   std::erase(clients_, kept_alive);
   const Callback destroyed_after_unlocking = client.take_callback();
   lock.unlock();
+  return Result::Ok;
 }
 
 void DeviceState::wait_until_drained(Lock& lock, Client& client) noexcept {
@@ -145,7 +150,7 @@ void DeviceState::shut_down() noexcept {
       lock.unlock();
       std::this_thread::sleep_for(std::chrono::milliseconds{1});
     } else {
-      finish_closing(lock, client, true);
+      std::ignore = finish_closing(lock, client, true);
     }
   }
 }

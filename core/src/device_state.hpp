@@ -83,7 +83,7 @@ class DeviceState {
 
   Result connect_sink();
   void wait_until_drained(Lock& lock, Client& client) noexcept;
-  void finish_closing(Lock& lock, Client& client, bool stop_first) noexcept;
+  Result finish_closing(Lock& lock, Client& client, bool stop_first) noexcept;
 
   const DeviceConfig device_;
   const Capabilities capabilities_;

@@ -185,7 +185,8 @@ void Installer::copy_into(const View& view, const fs::path& source) {
   if (exists(target) && read_whole(target) == read_whole(source)) return;
 
   // A Wine prefix that runs only 64-bit programs has no folder for the others.
-  create_directories(view.folder);
+  std::error_code ignored;
+  create_directories(view.folder, ignored);
   // Copied beside the target first, so that no program can load half a file.
   const fs::path fresh = unused_working_copy(target);
   fs::copy_file(source, fresh);

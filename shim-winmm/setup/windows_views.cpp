@@ -94,7 +94,11 @@ std::vector<View> windows_views() {
 }
 
 void delete_at_restart(const Path& file) {
-  MoveFileExW(file.c_str(), nullptr, MOVEFILE_DELAY_UNTIL_REBOOT);
+  // The name Sysnative exists only for a 32-bit program, not while Windows starts.
+  const Path folder = file.parent_path();
+  const Path real =
+      folder.filename() == "Sysnative" ? folder.parent_path() / "System32" / file.filename() : file;
+  MoveFileExW(real.c_str(), nullptr, MOVEFILE_DELAY_UNTIL_REBOOT);
 }
 
 Path folder_of_this_program() {

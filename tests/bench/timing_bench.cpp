@@ -31,8 +31,10 @@ struct LatenessSink final : NullSink {
 
 void report(benchmark::State& state, std::vector<Duration> lateness) {
   std::ranges::sort(lateness);
-  state.counters["median_us"] = lateness[lateness.size() / 2] / std::chrono::duration<double, std::micro>{1};
-  state.counters["p99_us"] = lateness[lateness.size() * 99 / 100] / std::chrono::duration<double, std::micro>{1};
+  state.counters["median_us"] =
+      lateness[lateness.size() / 2] / std::chrono::duration<double, std::micro>{1};
+  state.counters["p99_us"] =
+      lateness[lateness.size() * 99 / 100] / std::chrono::duration<double, std::micro>{1};
 }
 
 void lateness_of_the_driver(benchmark::State& state) {

@@ -123,6 +123,13 @@ TEST_CASE_FIXTURE(HeldCallback, "CLOSE-5 CLOSE waits for a callback on another t
   CHECK(client.heard() == "done 0, done 1, closed");
 }
 
+TEST_CASE_FIXTURE(HeldCallback, "CLOSE-5 a callback that waits for the closer is no deadlock") {
+  CHECK(rig.driver.close(client.handle) == Result::HandleBusy);
+  release();
+  client.close();
+  CHECK(client.heard() == "done 0, done 1, closed");
+}
+
 TEST_CASE_FIXTURE(HeldCallback, "CLOSE-5 one callback does not wait for another") {
   TestClient& other = rig.open();
   Result result = Result::Ok;

@@ -91,6 +91,11 @@ TEST_CASE_FIXTURE(Loop, "a burst of 50,000 short messages and 100 SysEx of 1 KB 
   CHECK((receiver->take(expected.size()) == expected));
 }
 
+TEST_CASE_FIXTURE(Loop, "a burst of one-byte messages loses none") {
+  open().send_long(Bytes(10'000, 0xF8));
+  CHECK(receiver->take(10'000).size() == 10'000);
+}
+
 TEST_CASE_FIXTURE(
     Loop, "MSG-7 the largest SysEx that JACK carries arrives, and one byte more is refused") {
   TestClient& client = open();
@@ -165,7 +170,11 @@ TEST_CASE_FIXTURE(Loop, "SINK-4 a frozen server hangs no call") {
   const BufferHeader& header = client.send_long(gm_on);
   CHECK(within(3s, [&] { return header.has(HeaderFlag::Done); }));
   client.close();
+  Handle handle;
+  CHECK(driver.open(0, {}, handle) == Result::NoDriver);
   server.signal(SIGCONT);
+  // The threads that were left waiting for the server finish now.
+  std::this_thread::sleep_for(1500ms);
   CHECK(has_said("took nothing"));
 }
 

@@ -3,6 +3,7 @@
 import array
 import math
 import os
+import statistics
 import subprocess
 import time
 import wave
@@ -40,10 +41,10 @@ def peak(samples):
 
 
 def hertz(samples):
-    """The frequency of a steady sine."""
+    """The frequency of a steady sine: the median of each eight cycles', so that a gap does not count."""
     rises = [i + samples[i] / (samples[i] - samples[i + 1])
              for i in range(len(samples) - 1) if samples[i] < 0 <= samples[i + 1]]
-    return RATE * (len(rises) - 1) / (rises[-1] - rises[0])
+    return RATE * 8 / statistics.median(later - rise for rise, later in zip(rises, rises[8:]))
 
 
 def worst_break(samples, frequency):

@@ -151,6 +151,14 @@ TEST_CASE("an ALSA sound card's buffer is never overrun, and a SysEx beyond it i
   CHECK(fullest == 4000);
 }
 
+TEST_CASE("on an ALSA sound card the gap starts when the SysEx has left the cable") {
+  PortRig port(port::alsa_hardware_pace, {.name = "MT-32", .sysex_gap = 40ms});
+  port.client.send_long(sysex_of(250));
+  port.client.send("C0 01");
+  port.rig.clock.advance(1s);
+  CHECK(port.end.arrived.at(1).first == 120ms);
+}
+
 TEST_CASE("SINK-4 an error from RtMidi, or an ALSA port that vanishes, makes the device gone") {
   PortRig port(port::alsa_software_pace);
   port.end.error = "incomplete message!";

@@ -2,11 +2,12 @@
 
 #include <algorithm>
 #include <csignal>
-#include <future>
 #include <stdexcept>
 #include <string_view>
 #include <thread>
 #include <utility>
+
+#include "mididrv/internal/patience.hpp"
 
 namespace mididrv::rtmidi::detail {
 namespace {
@@ -41,24 +42,17 @@ class QuietJack {
   static inline void (*before)(const char*) = nullptr;
 };
 
-/// Runs `task` on a thread of its own, and waits for it only so long: a frozen server never
-/// answers, and writing to a dead one raises SIGPIPE.
+/// Runs a task that talks to the server. A frozen one never answers, and writing to a dead one
+/// raises SIGPIPE. Returns whether the task has ended.
 template <typename Task>
-void run_shielded(Task task) noexcept {
-  try {
-    std::packaged_task<void()> shielded([task = std::move(task)] {
-      sigset_t pipe_signal;
-      sigemptyset(&pipe_signal);
-      sigaddset(&pipe_signal, SIGPIPE);
-      pthread_sigmask(SIG_BLOCK, &pipe_signal, nullptr);
-      task();
-    });
-    const std::future<void> done = shielded.get_future();
-    std::thread thread(std::move(shielded));
-    done.wait_for(1500ms) == std::future_status::ready ? thread.join() : thread.detach();
-  } catch (const std::exception&) {
-    // With no thread to be had, the session's destructor does the work.
-  }
+bool run_shielded(Task task) noexcept {
+  return mididrv::detail::run_with_patience(2s, [task = std::move(task)] {
+    sigset_t pipe_signal;
+    sigemptyset(&pipe_signal);
+    sigaddset(&pipe_signal, SIGPIPE);
+    pthread_sigmask(SIG_BLOCK, &pipe_signal, nullptr);
+    task();
+  });
 }
 
 }  // namespace
@@ -81,7 +75,10 @@ class JackClient::Session {
 
     auto session = std::make_shared<Session>();
     sessions.push_back(session);
-    session->watcher = jack_client_open(watcher_name.data(), JackNoStartServer, nullptr);
+    const bool has_answered = run_shielded([session] {
+      session->watcher = jack_client_open(watcher_name.data(), JackNoStartServer, nullptr);
+    });
+    if (!has_answered) throw std::runtime_error("the server does not answer; restart it");
     if (session->watcher != nullptr) return session;
     throw std::runtime_error("no server is running; start jackd, or PipeWire's JACK support");
   }

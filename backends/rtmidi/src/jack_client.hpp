@@ -22,7 +22,7 @@ class JackClient {
  public:
   /// Throws std::runtime_error if no server runs.
   JackClient();
-  /// Returns within two seconds, whatever the server does.
+  /// Returns within a few seconds, whatever the server does.
   ~JackClient();
   JackClient(const JackClient&) = delete;
   JackClient& operator=(const JackClient&) = delete;

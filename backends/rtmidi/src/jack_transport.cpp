@@ -1,5 +1,7 @@
 #include "jack_transport.hpp"
 
+#include <algorithm>
+
 #include "jack_client.hpp"
 
 namespace mididrv::rtmidi::detail {
@@ -27,7 +29,8 @@ class JackTransport final : public Transport {
   }
 
   [[nodiscard]] SinkStatus send(Message message, TimePoint now) override {
-    const std::size_t size = length_bytes + message.bytes().size();
+    // Counting three bytes at least keeps a ringful under the 2,727 events that a cycle carries.
+    const std::size_t size = length_bytes + std::max<std::size_t>(message.bytes().size(), 3);
     catch_up();
     if (in_ring() + size > ring_bytes) return SinkStatus::busy_until(now + cycle_poll);
     // A frozen server takes nothing, and would not be noticed until the ring had filled.

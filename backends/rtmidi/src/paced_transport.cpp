@@ -25,7 +25,8 @@ SinkStatus PacedTransport::send(Message message, TimePoint now) {
 
   if (pace_.is_alsa && now >= next_look_) {
     next_look_ = now + time_between_looks;
-    if (!wire_->is_listed()) {
+    // Twice, as one listing can miss a port while another is being removed.
+    if (!wire_->is_listed() && !wire_->is_listed()) {
       host_.fail("the port has disappeared");
       return SinkStatus::gone();
     }

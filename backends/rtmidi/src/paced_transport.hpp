@@ -32,6 +32,7 @@ class PacedTransport final : public Transport {
 
   [[nodiscard]] std::size_t sysex_limit() const noexcept override { return pace_.sysex_limit; }
   [[nodiscard]] SinkStatus send(Message message, TimePoint now) override;
+  [[nodiscard]] TimePoint sysex_left_at() const noexcept override { return empty_at_; }
 
  private:
   std::unique_ptr<Wire> wire_;

@@ -4,11 +4,13 @@
 #include <atomic>
 #include <chrono>
 #include <filesystem>
+#include <mutex>
 #include <stdexcept>
 #include <thread>
 #include <vector>
 
 #include "../src/frames.hpp"
+#include "mididrv/internal/patience.hpp"
 #include "mididrv/synth/audio_output.hpp"
 
 namespace mididrv::synth {
@@ -19,15 +21,22 @@ using RealTime = std::chrono::steady_clock;
 
 // RtAudio 5 throws where 6 returns a code.
 #if defined(RTAUDIO_VERSION_MAJOR) && RTAUDIO_VERSION_MAJOR >= 6
-std::unique_ptr<RtAudio> make_rtaudio(RtAudio::Api api) {
-  return std::make_unique<RtAudio>(api, [](RtAudioErrorType, const std::string&) {});
+constexpr bool survives_jack = true;
+template <typename OnLoss>
+std::unique_ptr<RtAudio> make_rtaudio(RtAudio::Api api, OnLoss on_loss) {
+  return std::make_unique<RtAudio>(api, [on_loss](RtAudioErrorType type, const std::string& text) {
+    if (type == RTAUDIO_DEVICE_DISCONNECT) on_loss(text);
+  });
 }
 template <typename Call>
 void checked(RtAudio& audio, const Call& call) {
   if (call() > RTAUDIO_WARNING) throw std::runtime_error(audio.getErrorText());
 }
 #else
-std::unique_ptr<RtAudio> make_rtaudio(RtAudio::Api api) {
+// When a JACK server stops, RtAudio 5 prints, and closes the stream behind its owner's back.
+constexpr bool survives_jack = false;
+template <typename OnLoss>
+std::unique_ptr<RtAudio> make_rtaudio(RtAudio::Api api, OnLoss /*on_loss*/) {
   return std::make_unique<RtAudio>(api);
 }
 template <typename Call>
@@ -41,6 +50,7 @@ std::vector<RtAudio::Api> audio_apis() {
   std::vector<RtAudio::Api> apis;
   RtAudio::getCompiledApi(apis);
   std::erase(apis, RtAudio::RTAUDIO_DUMMY);
+  if (!survives_jack) std::erase(apis, RtAudio::UNIX_JACK);
   // With no card, asking ALSA only makes it print complaints.
   std::error_code error;
   if (!std::filesystem::exists("/dev/snd", error)) std::erase(apis, RtAudio::LINUX_ALSA);
@@ -49,61 +59,24 @@ std::vector<RtAudio::Api> audio_apis() {
   return apis;
 }
 
-class RtAudioOutput final : public AudioOutput {
+constexpr unsigned period_count = 6;
+
+/// An RtAudio stream and all that its callback uses, as closing it may never return.
+class RtStream {
  public:
-  [[nodiscard]] OpenStatus open(SinkHost& host, Duration latency) override {
-    host_ = &host;
-    OpenStatus status{OpenStatus::Kind::Absent, "no audio device was found"};
-    for (const RtAudio::Api api : audio_apis()) {
-      try {
-        if (open_stream(api, std::max<Duration>(latency, 5ms))) return {};
-      } catch (const std::runtime_error& error) {
-        status = {OpenStatus::Kind::Failed, error.what()};
-      }
-    }
-    audio_.reset();
-    return status;
-  }
-
-  [[nodiscard]] std::uint32_t sample_rate() const override { return sample_rate_; }
-
-  void start(AudioSource& source) override {
-    source_ = &source;
-    periods_ = 0;
-    ahead_ = {};
-    last_callback_ = RealTime::now();
-    checked(*audio_, [this] { return audio_->startStream(); });
-    // A device first fills its buffer in one gulp. Notes placed before that would be uneven.
-    const auto deadline = RealTime::now() + 500ms;
-    while (periods_ < 2 * period_count && RealTime::now() < deadline) {
-      std::this_thread::sleep_for(1ms);
-    }
-  }
-
-  void close() override {
-    // Closing throws away what the device still holds, so let that play first.
-    const auto deadline = RealTime::now() + 200ms;
-    const unsigned target = periods_ + period_count;
-    while (source_ != nullptr && periods_ < target && RealTime::now() < deadline) {
-      std::this_thread::sleep_for(1ms);
-    }
-    audio_.reset();
-    source_ = nullptr;
-  }
-
- private:
-  static constexpr unsigned period_count = 6;
-
-  bool open_stream(RtAudio::Api api, Duration latency) {
-    audio_ = make_rtaudio(api);
+  RtStream(RtAudio::Api api, SinkHost& host)
+      : host_(&host), audio_(make_rtaudio(api, [this](std::string_view why) { fail(why); })) {
     audio_->showWarnings(false);
-    if (audio_->getDeviceCount() == 0) return false;
+  }
 
+  /// Returns false if this API has no device. Throws std::runtime_error.
+  bool open(Duration latency) {
+    if (audio_->getDeviceCount() == 0) return false;
     RtAudio::StreamParameters parameters;
     parameters.deviceId = audio_->getDefaultOutputDevice();
     parameters.nChannels = 2;
     const unsigned preferred = audio_->getDeviceInfo(parameters.deviceId).preferredSampleRate;
-    sample_rate_ = preferred != 0 ? preferred : default_sample_rate;
+    if (preferred != 0) sample_rate_ = preferred;
 
     RtAudio::StreamOptions options;
     options.streamName = "mididrv";
@@ -116,16 +89,36 @@ class RtAudioOutput final : public AudioOutput {
     return audio_->isStreamOpen();
   }
 
+  [[nodiscard]] std::uint32_t sample_rate() const noexcept { return sample_rate_; }
+
+  void start(AudioSource& source) {
+    source_.start(source);
+    checked(*audio_, [this] { return audio_->startStream(); });
+    // A device first fills its buffer in one gulp. Notes placed before that would be uneven.
+    wait_for_periods(2 * period_count, 500ms);
+  }
+
+  /// Lets go of the source and the host, once what the device holds has played.
+  void detach() {
+    source_.close();
+    if (periods_ > 0) wait_for_periods(period_count, 200ms);
+    const std::lock_guard lock(host_mutex_);
+    host_ = nullptr;
+  }
+
+  void close() { audio_.reset(); }
+
+ private:
   static int on_audio(void* output, void* /*input*/, unsigned frames, double /*time*/,
                       RtAudioStreamStatus /*status*/, void* self) {
-    static_cast<RtAudioOutput*>(self)->fill({static_cast<float*>(output), std::size_t{2} * frames});
+    static_cast<RtStream*>(self)->fill({static_cast<float*>(output), std::size_t{2} * frames});
     return 0;
   }
 
   void fill(std::span<float> frames) noexcept {
-    // When its server dies, RtAudio only warns, and calls back as fast as it can.
+    // When PulseAudio dies, RtAudio only warns, and calls back as fast as it can.
     if (ahead_ > 3s) {
-      host_->fail("the audio device has stopped taking sound");
+      fail("the audio device has stopped taking sound");
       std::ranges::fill(frames, 0.0F);
       std::this_thread::sleep_for(20ms);
       return;
@@ -134,17 +127,58 @@ class RtAudioOutput final : public AudioOutput {
     const Duration length = Duration{1s} * static_cast<int>(frames.size() / 2) / sample_rate_;
     ahead_ = std::max<Duration>(ahead_ + length - (now - last_callback_) * 2, 0s);
     last_callback_ = now;
-    source_->render(frames);
+    source_.render(frames);
     ++periods_;
   }
 
-  SinkHost* host_ = nullptr;
-  AudioSource* source_ = nullptr;
+  void fail(std::string_view why) noexcept {
+    const std::lock_guard lock(host_mutex_);
+    if (host_ != nullptr) host_->fail(why);
+  }
+
+  void wait_for_periods(unsigned count, Duration patience) const {
+    const unsigned start = periods_;
+    const auto deadline = RealTime::now() + patience;
+    while (periods_ - start < count && RealTime::now() < deadline) std::this_thread::sleep_for(1ms);
+  }
+
+  std::mutex host_mutex_;
+  SinkHost* host_;
+  PulledOutput source_;
   std::uint32_t sample_rate_ = default_sample_rate;
   std::atomic<unsigned> periods_ = 0;
   Duration ahead_{};
-  RealTime::time_point last_callback_;
+  RealTime::time_point last_callback_ = RealTime::now();
   std::unique_ptr<RtAudio> audio_;
+};
+
+class RtAudioOutput final : public AudioOutput {
+ public:
+  [[nodiscard]] OpenStatus open(SinkHost& host, Duration latency) override {
+    OpenStatus status{OpenStatus::Kind::Absent, "no audio device was found"};
+    for (const RtAudio::Api api : audio_apis()) {
+      try {
+        stream_ = std::make_shared<RtStream>(api, host);
+        if (stream_->open(std::max<Duration>(latency, 5ms))) return {};
+      } catch (const std::runtime_error& error) {
+        status = {OpenStatus::Kind::Failed, error.what()};
+      }
+    }
+    stream_.reset();
+    return status;
+  }
+
+  [[nodiscard]] std::uint32_t sample_rate() const override { return stream_->sample_rate(); }
+  void start(AudioSource& source) override { stream_->start(source); }
+
+  void close() override {
+    stream_->detach();
+    // RtAudio waits for its thread, which a frozen sound server holds for ever.
+    mididrv::detail::run_with_patience(2s, [stream = std::move(stream_)] { stream->close(); });
+  }
+
+ private:
+  std::shared_ptr<RtStream> stream_;
 };
 
 }  // namespace

@@ -100,7 +100,8 @@ class Driver {
   /// OPEN. Fills `handle`, then delivers Opened. A stream starts out stopped.
   Result open(std::uint32_t device, const OpenOptions& options, Handle& handle) noexcept;
   /// CLOSE. Stops a stream, waits for held output and running callbacks, and delivers Closed.
-  /// StillPlaying while a long buffer is queued, and HandleBusy from the instance's own callback.
+  /// StillPlaying while a long buffer is queued, and HandleBusy from the instance's own callback
+  /// or if one does not return for 3 s.
   Result close(Handle handle) noexcept;
 
   /// PREPARE. Needed once before a header is sent.

@@ -41,7 +41,8 @@ float Chorus::delay_at(float phase) const noexcept {
   const float triangle = std::abs(2 * (phase >= 1 ? phase - 1 : phase) - 1);
   const float rounded = triangle * triangle * (3 - 2 * triangle);
   // At low rates the shortest delay would lie within the block that is not written yet.
-  return std::max(shortest_copy_seconds * sample_rate_, float{block_frames + 2}) + wander_seconds * rounded * sample_rate_;
+  return std::max(shortest_copy_seconds * sample_rate_, float{block_frames + 2}) +
+         wander_seconds * rounded * sample_rate_;
 }
 
 // The delay moves by less than a frame in a block, so three neighbours always enclose it, and the

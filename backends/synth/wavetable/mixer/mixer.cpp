@@ -28,7 +28,8 @@ void Mixer::mix(std::span<Voice* const> voices, std::size_t frames) noexcept {
     for (std::size_t lane = 0; lane < group.size(); ++lane) {
       group[lane]->load(lanes, lane, static_cast<std::uint32_t>(frames));
     }
-    for (std::size_t lane = 0; lane < group.size(); ++lane) group[lane]->fetch(data_, columns_[lane], frames);
+    for (std::size_t lane = 0; lane < group.size(); ++lane)
+      group[lane]->fetch(data_, columns_[lane], frames);
     kernel_.mix(*space_, job_);
     for (std::size_t lane = 0; lane < group.size(); ++lane) group[lane]->unload(lanes, lane);
   }

@@ -66,7 +66,8 @@ void SampleCursor::fetch(const SampleData& data, const TapColumn& column,
       count = 1;
     } else {
       copy_taps(data.words.data(), position_, step_, words, stride, count);
-      if (!data.low_bytes.empty()) copy_taps(data.low_bytes.data(), position_, step_, low_bytes, stride, count);
+      if (!data.low_bytes.empty())
+        copy_taps(data.low_bytes.data(), position_, step_, low_bytes, stride, count);
     }
     position_ += step_ * count;
     wrap();
@@ -81,7 +82,8 @@ void SampleCursor::prefetch([[maybe_unused]] const SampleData& data) const noexc
   constexpr std::size_t line_bytes = 64;
   const std::size_t next = std::size_t{2} * index();
   if (next + 5 * line_bytes >= data.words.size()) return;
-  for (std::size_t line = 1; line <= 5; ++line) __builtin_prefetch(&data.words[next + line * line_bytes], 0, 2);
+  for (std::size_t line = 1; line <= 5; ++line)
+    __builtin_prefetch(&data.words[next + line * line_bytes], 0, 2);
 #endif
 }
 
@@ -94,7 +96,8 @@ std::size_t SampleCursor::plain_frames(std::size_t frames) const noexcept {
   return static_cast<std::size_t>((room - 1) / step_) + 1;
 }
 
-void SampleCursor::fetch_at_edge(const SampleData& data, std::uint64_t& words, std::uint32_t& low_bytes) const noexcept {
+void SampleCursor::fetch_at_edge(const SampleData& data, std::uint64_t& words,
+                                 std::uint32_t& low_bytes) const noexcept {
   words = 0;
   low_bytes = 0;
   for (unsigned tap = 0; tap < 4 && !is_finished(); ++tap) {

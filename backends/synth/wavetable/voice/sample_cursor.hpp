@@ -47,7 +47,8 @@ class SampleCursor {
   }
   /// How many of the next `frames` have all four points side by side.
   [[nodiscard]] std::size_t plain_frames(std::size_t frames) const noexcept;
-  void fetch_at_edge(const SampleData& data, std::uint64_t& words, std::uint32_t& low_bytes) const noexcept;
+  void fetch_at_edge(const SampleData& data, std::uint64_t& words,
+                     std::uint32_t& low_bytes) const noexcept;
   void prefetch(const SampleData& data) const noexcept;
   void wrap() noexcept;
 
