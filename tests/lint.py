@@ -33,16 +33,21 @@ def mingw_flags():
     return [f"--extra-arg={flag}" for flag in (f"--target={MINGW}", "-nostdinc++", *(f"-isystem{folder}" for folder in folders))]
 
 
+def tidy(preset, file):
+    flags = mingw_flags() if preset == "mingw-x64" else []
+    return ["clang-tidy", "--quiet", "-p", SOURCE / "build" / preset, "--extra-arg=-w", *flags, file]
+
+
 def tidy_jobs(files):
     checked, jobs = set(), []
-    for preset, flags in (("lint", []), ("mingw-x64", mingw_flags())):
-        build = SOURCE / "build" / preset
-        for unit in (entry["file"] for entry in json.loads((build / "compile_commands.json").read_text())):
-            sources = sources_in(unit) & files
-            only_here = preset != "lint" and any("_WIN32" in source.read_text() for source in sources)
-            if sources - checked or only_here:
-                checked |= sources
-                jobs.append(["clang-tidy", "--quiet", "-p", build, "--extra-arg=-w", *flags, unit])
+    for preset in ("lint", "mingw-x64"):
+        for entry in json.loads((SOURCE / "build" / preset / "compile_commands.json").read_text()):
+            sources = sources_in(entry["file"]) & files
+            if sources - checked:
+                jobs.append(tidy(preset, entry["file"]))
+            elif preset != "lint":
+                jobs += [tidy(preset, source) for source in sources if "_WIN32" in source.read_text()]
+            checked |= sources
     return jobs, checked
 
 
@@ -51,9 +56,8 @@ def main():
     failed = subprocess.run(["clang-format", "--dry-run", "-Werror", *files]).returncode != 0
 
     jobs, checked = tidy_jobs(files)
-    for path in sorted(path for path in files - checked if path.suffix == ".cpp"):
-        print(f"{path}: no build compiles it, so it cannot be checked")
-        failed = True
+    # For a file that no preset compiles, clang-tidy borrows a neighbour's flags.
+    jobs += [tidy("lint", path) for path in files - checked if path.suffix == ".cpp"]
     with ThreadPoolExecutor(os.cpu_count()) as pool:
         for result in pool.map(lambda job: subprocess.run(job, capture_output=True, text=True), jobs):
             if result.returncode != 0:

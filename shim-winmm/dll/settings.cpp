@@ -166,7 +166,7 @@ class Parser {
       values.sort(Ini::Entry::LoadOrder{});
       const std::string value = plain_value(values.back().pItem);
       if (const auto wanted = setter->second(value)) {
-        complain(" = " + value + " should be " + *wanted + "; the default is used");
+        complain((" = " + value).append(" should be ").append(*wanted).append("; the default is used"));
       }
     }
   }

@@ -1,7 +1,7 @@
 #include <CLI/App.hpp>
 #include <CLI/Config.hpp>
 #include <CLI/Formatter.hpp>
-#include <cstdio>
+#include <algorithm>
 #include <system_error>
 
 #include "../dll/settings_file.hpp"
@@ -69,8 +69,8 @@ bool show_settings() {
 }
 
 int carry_out(const std::string& command, const std::vector<std::string>& named) {
-  std::vector<std::filesystem::path> files;
-  for (const std::string& text : named) files.push_back(detail::path_from_text(text));
+  std::vector<std::filesystem::path> files(named.size());
+  std::ranges::transform(named, files.begin(), &detail::path_from_text);
   if (files.empty()) files.push_back(folder_of_this_program() / "mididrv.dll");
   const std::string name = path_text(files.front().filename());
 

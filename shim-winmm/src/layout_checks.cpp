@@ -16,7 +16,7 @@ namespace mididrv::winmm::detail {
 
 #define SAME_FIELD(Ours, field, Theirs, their_field)                      \
   static_assert(offsetof(Ours, field) == offsetof(Theirs, their_field) && \
-                sizeof(Ours::field) == sizeof(Theirs::their_field))
+                sizeof(decltype(Ours::field)) == sizeof(decltype(Theirs::their_field)))
 #define SAME_VALUE(ours, theirs) \
   static_assert(static_cast<std::uint32_t>(ours) == static_cast<std::uint32_t>(theirs))
 

@@ -77,6 +77,7 @@ struct Patch {
   std::uint16_t bank = 0;
   std::uint16_t program = 0;
 
+  // NOLINTNEXTLINE(modernize-use-nullptr): clang-tidy 14 misreads the generated comparison
   friend auto operator<=>(Patch, Patch) = default;
 };
 

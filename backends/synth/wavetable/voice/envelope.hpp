@@ -42,7 +42,7 @@ class Envelope {
   }
 
  private:
-  static constexpr float for_ever = 1 << 30;
+  static constexpr float for_ever = 0x1p30F;
 
   void enter(Stage stage, float from, float to, float frames) noexcept {
     stage_ = stage;
@@ -90,7 +90,7 @@ class Lfo {
   [[nodiscard]] float level() const noexcept {
     // A quarter of a cycle on, the wave is the phase's distance from zero.
     const auto turned = static_cast<float>(static_cast<std::int32_t>(phase_ + 0x4000'0000U));
-    return std::max(turned, -turned) * (1.0F / 0x4000'0000) - 1;
+    return std::max(turned, -turned) * 0x1p-30F - 1;
   }
 
  private:
