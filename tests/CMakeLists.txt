@@ -59,7 +59,7 @@ endif()
 if(NOT TARGET mididrv-play)
   return()
 endif()
-find_package(Python3 COMPONENTS Interpreter)
+find_package(Python3 3.11 REQUIRED COMPONENTS Interpreter)
 
 # Runs the Python tests in rigs/<name>_test.py. Without a rig they are skipped, except in CI.
 function(mididrv_rig_test name)

@@ -1,6 +1,7 @@
 #include "song_reader.hpp"
 
 #include <algorithm>
+#include <cmath>
 #include <functional>
 
 namespace play {
@@ -19,7 +20,7 @@ void SongReader::advance() {
   std::uint64_t rest = event_.tick - std::exchange(file_tick_, event_.tick);
   if (rest_limit_ && static_cast<double>(rest) * tick_length() > rest_limit_->longest) {
     warn_("a very long rest is shortened");
-    rest = static_cast<std::uint64_t>(rest_limit_->shortened / tick_length());
+    rest = static_cast<std::uint64_t>(std::llround(rest_limit_->shortened / tick_length()));
   }
   event_.tick = previous_tick + rest;
   time_ += static_cast<double>(rest) * tick_length();

@@ -134,6 +134,9 @@ class Parser {
                         {"sysex_gap_ms", number_for(0, 1000, "ms", set_gap)},
                         {"cable_speed", switch_for(port.cable_speed)}});
 
+    // A name copied from a web page can have no-break spaces, which no port has.
+    for (std::size_t at = 0; (at = port.name.find("\u00A0")) != std::string::npos;)
+      port.name.replace(at, 2, " ");
     // A label that only numbers the section makes a poor name for the device.
     if (port.label.find_first_not_of("0123456789") == std::string::npos) port.label = port.name;
     if (port.name.empty()) {
@@ -166,7 +169,8 @@ class Parser {
       values.sort(Ini::Entry::LoadOrder{});
       const std::string value = plain_value(values.back().pItem);
       if (const auto wanted = setter->second(value)) {
-        complain((" = " + value).append(" should be ").append(*wanted).append("; the default is used"));
+        complain(
+            (" = " + value).append(" should be ").append(*wanted).append("; the default is used"));
       }
     }
   }

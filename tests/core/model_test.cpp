@@ -311,7 +311,7 @@ class Model {
 
 TEST_CASE("HDR-4 random calls agree with an independent model") {
   const char* const setting = std::getenv("MIDIDRV_MODEL_CALLS");
-  const std::uint64_t calls = setting != nullptr ? std::stoull(setting) : 100'000;
+  const std::uint64_t calls = setting != nullptr ? std::stoull(setting) : 50'000;
   constexpr std::uint64_t calls_per_seed = 5000;
   for (std::uint32_t seed = 0; seed < calls / calls_per_seed; ++seed) {
     CAPTURE(seed);

@@ -58,15 +58,18 @@ class Pulse:
     """A server of the test's own, with two null sinks: "first", the default, and "second"."""
 
     def __init__(self, folder):
-        socket = folder / "pulse.sock"
         self.folder = folder
-        self.environment = {"PULSE_SERVER": f"unix:{socket}"}
+        self.socket = folder / "pulse.sock"
+        self.environment = {"PULSE_SERVER": f"unix:{self.socket}"}
+        self.start()
+
+    def start(self):
         sinks = [f"--load=module-null-sink sink_name={name} sink_properties=device.description={name} "
                  f"rate={RATE} channels=2 format=s16le norewinds=1" for name in ("first", "second")]
         self.server = subprocess.Popen(
             ["pulseaudio", "-n", "--daemonize=no", "--exit-idle-time=-1", "--disable-shm", "--use-pid-file=no",
-             f"--load=module-native-protocol-unix socket={socket} auth-anonymous=1", *sinks],
-            env={**os.environ, "HOME": str(folder), "XDG_RUNTIME_DIR": str(folder)}, stderr=subprocess.DEVNULL)
+             f"--load=module-native-protocol-unix socket={self.socket} auth-anonymous=1", *sinks],
+            env={**os.environ, "HOME": str(self.folder), "XDG_RUNTIME_DIR": str(self.folder)}, stderr=subprocess.DEVNULL)
         rig.wait_for(lambda: "second" in self.control("list", "short", "sinks"), "PulseAudio")
         self.control("set-default-sink", "first")
 

@@ -71,10 +71,22 @@ class Driver(rig.Case):
         self.assertAlmostEqual(sound.hertz(left), 440, delta=6)
         self.assertEqual(sound.peak(right), 0)
 
-    def test_the_synth_follows_the_default_output(self):
+    def start_drone(self):
         host = self.start("wine", rig.BIN / "winmm-host.exe", "drone", env=wine.environment,
                           stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True)
         self.assertEqual(host.stdout.readline().strip(), "playing")
+        return host
+
+    def test_the_synth_outlasts_an_output_that_vanishes(self):
+        host = self.start_drone()
+        rig.end(pulse.server)
+        time.sleep(1)
+        pulse.start()
+        rig.wait_for(lambda: sound.peak(pulse.record(lambda: None).left) > 1000, "the sound to come back")
+        self.assertEqual(host.communicate(timeout=20)[0].strip(), "ok")
+
+    def test_the_synth_follows_the_default_output(self):
+        host = self.start_drone()
         key = r"HKCU\Software\Wine\Drivers\winerig.drv"
         render = r"HKLM\Software\Microsoft\Windows\CurrentVersion\MMDevices\Audio\Render"
         sections = wine.run("reg", "query", render, "/s").stdout.split(render.split("\\", 1)[1] + "\\")

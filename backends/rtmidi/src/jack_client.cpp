@@ -18,6 +18,21 @@ constexpr std::string_view watcher_name = "mididrv-watch";
 
 void say_nothing(const char* /*text*/) {}
 
+/// Runs a task that talks to the server. A frozen one never answers, and writing to a dead one
+/// raises SIGPIPE. Returns whether the task has ended.
+template <typename Task>
+bool run_shielded(Task task) noexcept {
+  return mididrv::detail::run_with_patience(2s, [task = std::move(task)] {
+    sigset_t pipe_signal;
+    sigemptyset(&pipe_signal);
+    sigaddset(&pipe_signal, SIGPIPE);
+    pthread_sigmask(SIG_BLOCK, &pipe_signal, nullptr);
+    task();
+  });
+}
+
+}  // namespace
+
 /// Keeps libjack from printing while any of our clients lives, unless the host has its own handler.
 class QuietJack {
  public:
@@ -41,21 +56,6 @@ class QuietJack {
   static inline int users = 0;
   static inline void (*before)(const char*) = nullptr;
 };
-
-/// Runs a task that talks to the server. A frozen one never answers, and writing to a dead one
-/// raises SIGPIPE. Returns whether the task has ended.
-template <typename Task>
-bool run_shielded(Task task) noexcept {
-  return mididrv::detail::run_with_patience(2s, [task = std::move(task)] {
-    sigset_t pipe_signal;
-    sigemptyset(&pipe_signal);
-    sigaddset(&pipe_signal, SIGPIPE);
-    pthread_sigmask(SIG_BLOCK, &pipe_signal, nullptr);
-    task();
-  });
-}
-
-}  // namespace
 
 class JackClient::Session {
  public:

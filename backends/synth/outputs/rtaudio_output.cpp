@@ -54,8 +54,10 @@ std::vector<RtAudio::Api> audio_apis() {
   // With no card, asking ALSA only makes it print complaints.
   std::error_code error;
   if (!std::filesystem::exists("/dev/snd", error)) std::erase(apis, RtAudio::LINUX_ALSA);
-  std::stable_partition(apis.begin(), apis.end(), [](auto api) { return api != RtAudio::LINUX_ALSA; });
-  std::stable_partition(apis.begin(), apis.end(), [](auto api) { return api == RtAudio::LINUX_PULSE; });
+  std::stable_partition(apis.begin(), apis.end(),
+                        [](auto api) { return api != RtAudio::LINUX_ALSA; });
+  std::stable_partition(apis.begin(), apis.end(),
+                        [](auto api) { return api == RtAudio::LINUX_PULSE; });
   return apis;
 }
 

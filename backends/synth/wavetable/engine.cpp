@@ -47,10 +47,14 @@ class WavetableEngine final : public SynthEngine {
     } catch (const SoundFontError& error) {
       host.report(std::string{error.what()} + (options_.bank ? "" : "; the built-in bank plays"));
     }
-    return options_.bank ? options_.bank : detail::builtin_bank();
+    if (options_.bank) return options_.bank;
+    // Kept, as some games open the device anew for every song.
+    if (!builtin_) builtin_ = detail::builtin_bank();
+    return builtin_;
   }
 
   WavetableOptions options_;
+  std::shared_ptr<const SoundBank> builtin_;
   std::shared_ptr<const SoundBank> bank_;
   std::unique_ptr<detail::Synthesizer> synthesizer_;
   std::unique_ptr<detail::Prefetcher> prefetcher_;

@@ -100,9 +100,11 @@ void Voice::apply(const GeneratorValues& values, const VoiceContext& context) no
   const std::uint8_t key = settings_.key();
   const bool has_root = values[Gen::RootKey] >= 0 && values[Gen::RootKey] <= 127;
   const float root = has_root ? values[Gen::RootKey] : static_cast<float>(sample_->root_key);
-  pitch_ = within(Gen::ScaleTuning, 0, 1200) * (static_cast<float>(key) - root) +
-           static_cast<float>(sample_->correction) + 100 * within(Gen::CoarseTune, -120, 120) +
-           values[Gen::FineTune] + context.channel.tuning_in_cents(note_.key) +
+  const float semitones =
+      static_cast<float>(key) - root + static_cast<float>(sample_->correction) / 100;
+  pitch_ = within(Gen::ScaleTuning, 0, 1200) * semitones +
+           100 * within(Gen::CoarseTune, -120, 120) + values[Gen::FineTune] +
+           context.channel.tuning_in_cents(note_.key) +
            (note_.drum ? 0 : context.master_tuning_in_cents);
   mod_lfo_to_pitch_ = depth(Gen::ModLfoToPitch);
   vibrato_to_pitch_ = depth(Gen::VibLfoToPitch);
