@@ -89,7 +89,7 @@ int play_live(const Song& song, const LiveJob& job) {
   playback.play();
 
   // A synth's last notes get a moment to ring out.
-  constexpr auto tick = 50ms;
+  constexpr auto tick = 200ms;
   auto ring_out = controls.is_synth() && job.length > 0s ? 1000ms : 0ms;
   while (Terminal::end_signal() == 0) {
     terminal.show_status(controls.status());

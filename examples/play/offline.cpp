@@ -18,7 +18,7 @@ using namespace mididrv;
 using namespace std::chrono_literals;
 
 constexpr Duration longest_decay = 3s;
-constexpr Duration listening_step = 40ms;
+constexpr Duration listening_step = 100ms;
 
 class DumpSink final : public OutputSink {
  public:
@@ -106,9 +106,12 @@ bool render_wav(const Song& song, const WavJob& job) {
     // The last of the file is written after the last call that could return an error.
     has_complained = false;
     const TimePoint latest_end = clock.now() + longest_decay;
-    while (output->heard_something() && clock.now() < latest_end) clock.advance(listening_step);
+    // The output renders at least once in each step.
+    do {
+      clock.advance(listening_step);
+    } while (output->heard_something() && clock.now() < latest_end);
     playback.stop();
-    clock.advance(120ms);
+    clock.advance(listening_step);
   }
   return !has_complained;
 }

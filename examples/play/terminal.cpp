@@ -33,6 +33,7 @@ class Terminal::Keyboard {
  public:
   static bool is_present() { return _isatty(0) != 0; }
   static bool has_screen() { return _isatty(1) != 0; }
+  static void sleep(std::chrono::milliseconds time) { std::this_thread::sleep_for(time); }
 
   static std::optional<char> wait(std::chrono::milliseconds time) {
     if (_kbhit() != 0) return static_cast<char>(_getch());
@@ -48,6 +49,10 @@ class Terminal::Keyboard {
   // A background job that touches the terminal is stopped.
   static bool is_present() { return tcgetpgrp(STDIN_FILENO) == getpgrp(); }
   static bool has_screen() { return isatty(STDOUT_FILENO) != 0; }
+  /// Unlike sleep_for(), this ends at a signal.
+  static void sleep(std::chrono::milliseconds time) {
+    poll(nullptr, 0, static_cast<int>(time.count()));
+  }
 
   Keyboard() {
     tcgetattr(STDIN_FILENO, &saved_);
@@ -87,7 +92,7 @@ Terminal::~Terminal() {
 
 std::optional<char> Terminal::wait_for_key(std::chrono::milliseconds time) {
   if (keyboard_) return Keyboard::wait(time);
-  std::this_thread::sleep_for(time);
+  Keyboard::sleep(time);
   return std::nullopt;
 }
 

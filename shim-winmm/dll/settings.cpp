@@ -135,8 +135,9 @@ class Parser {
                         {"cable_speed", switch_for(port.cable_speed)}});
 
     // A name copied from a web page can have no-break spaces, which no port has.
-    for (std::size_t at = 0; (at = port.name.find("\u00A0")) != std::string::npos;)
-      port.name.replace(at, 2, " ");
+    std::u16string name = detail::to_utf16(port.name);
+    std::ranges::replace(name, u'\u00A0', u' ');
+    port.name = detail::to_utf8(name);
     // A label that only numbers the section makes a poor name for the device.
     if (port.label.find_first_not_of("0123456789") == std::string::npos) port.label = port.name;
     if (port.name.empty()) {

@@ -48,6 +48,7 @@ def synth_table(results, folder):
     cpu, memory = whole_process(rig.PLAYER, SONG, "--soundfont", BANK, "--wav", folder / "ours.wav")
     fluid_cpu, fluid_memory = whole_process("fluidsynth", "-niq", "-r", "48000", "-F", folder / "theirs.wav", BANK, SONG)
     idle = results["synth_with_nothing_sounding"]["cpu_percent"]
+    waking, pulled = (results[f"silence_at_a_sound_cards_pace/{pulls}"]["cpu_percent"] for pulls in (0, 1))
     opening = results["open_the_large_bank"]["real_time"] / 1e6
     table("Synth", [
         (f"CPU per voice per sample ({chosen})", f"{voice:.2f} ns", f"FluidSynth {fluid_voice:.2f} ns",
@@ -55,7 +56,8 @@ def synth_table(results, folder):
         ("A whole song to WAV: CPU", f"{cpu:.2f} s", f"FluidSynth {fluid_cpu:.2f} s",
          f"at most 1/4; is 1/{fluid_cpu / cpu:.1f}", cpu <= fluid_cpu / 4),
         ("A whole song to WAV: peak memory", f"{memory:.0f} MiB", f"FluidSynth {fluid_memory:.0f} MiB", "less", memory < fluid_memory),
-        ("Nothing sounding", f"{idle:.2f}% of a core", "", "under 0.2%", idle < 0.2),
+        ("Nothing sounding, null output", f"{idle:.2f}% of a core", "", "under 0.2%", idle < 0.2),
+        ("Nothing sounding, pulled every 10 ms", f"{pulled:.2f}% of a core", f"waking alone {waking:.2f}%", "under 0.2%", pulled < 0.2),
         ("Opening a 148 MB bank, warm", f"{opening:.1f} ms", "", "under 50 ms", opening < 50)])
     print("\nPer voice per sample, by kernel:", ", ".join(f"{name} {cost:.2f} ns" for name, cost in kernels.items()) + ".")
 

@@ -109,5 +109,23 @@ void synth_with_nothing_sounding(benchmark::State& state) {
 }
 BENCHMARK(synth_with_nothing_sounding)->Iterations(1);
 
+/// A sound card's thread wakes every 10 ms whatever it plays. With argument 0 it asks for nothing.
+void silence_at_a_sound_cards_pace(benchmark::State& state) {
+  const auto output = std::make_shared<synth::PulledOutput>();
+  Driver driver({{synth::make_synth_sink(synth::make_wavetable_engine(), output)}});
+  Handle handle;
+  require(driver.open(0, {}, handle));
+  std::vector<float> frames(960);
+  for ([[maybe_unused]] const auto iteration : state) {
+    const Usage before;
+    for (int period = 1; period <= 1000; ++period) {
+      std::this_thread::sleep_until(before.when + period * 10ms);
+      if (state.range(0) != 0) output->render(frames);
+    }
+    state.counters["cpu_percent"] = before.cpu_percent_since();
+  }
+}
+BENCHMARK(silence_at_a_sound_cards_pace)->Arg(0)->Arg(1)->Iterations(1);
+
 }  // namespace
 }  // namespace mididrv::bench

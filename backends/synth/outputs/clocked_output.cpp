@@ -10,6 +10,8 @@ namespace detail {
 namespace {
 
 constexpr std::chrono::milliseconds render_period{20};
+// Nobody waits for this sound, and waking up costs more than rendering silence does.
+constexpr std::chrono::milliseconds silent_period{100};
 constexpr std::int64_t most_frames_at_once = 8192;
 
 }  // namespace
@@ -35,7 +37,9 @@ void ClockedOutput::catch_up(AudioSource& source) noexcept {
   const std::span frames = std::span{block_}.first(static_cast<std::size_t>(2 * count));
   source.render(frames);
   rendered_ += count;
-  if (consume(frames)) own_alarm_->set(count < behind ? at_once : now + render_period);
+  if (!consume(frames)) return;
+  const bool is_silent = std::ranges::all_of(frames, [](float sample) { return sample == 0; });
+  own_alarm_->set(count < behind ? at_once : now + (is_silent ? silent_period : render_period));
 }
 
 }  // namespace detail

@@ -58,6 +58,14 @@ void FinalStage::process(std::span<float> left, std::span<float> right,
   }
 }
 
+void FinalStage::pass_silence(std::span<float> frames) noexcept {
+  std::ranges::fill(frames, 0.0F);
+  silent_ = true;
+  glide_left_ = 0;
+  gain_ = target_;
+  limiter_gain_ = 1;
+}
+
 // It has no look-ahead, which would move every event off its frame. Holding the gain for longer
 // than a bass cycle means that only the first peak of a loud passage is bent.
 void FinalStage::limit(std::span<float> left, std::span<float> right) noexcept {

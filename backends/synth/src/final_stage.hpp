@@ -20,6 +20,8 @@ class FinalStage {
   void set_volume(Volume volume) noexcept;
   /// Interleaves `left` and `right` into `frames`, changing them on the way.
   void process(std::span<float> left, std::span<float> right, std::span<float> frames) noexcept;
+  /// As process(), when both sides are known to be silent.
+  void pass_silence(std::span<float> frames) noexcept;
 
  private:
   void limit(std::span<float> left, std::span<float> right) noexcept;

@@ -56,18 +56,26 @@ void Renderer::render_chunks(std::span<float> frames) {
 
   while (frames.size() >= 2) {
     const std::size_t count = std::min(apply_due_events(budget), frames.size() / 2);
-    const std::span left = std::span{chunk_[0]}.first(count);
-    const std::span right = std::span{chunk_[1]}.first(count);
-    std::ranges::fill(left, 0.0F);
-    std::ranges::fill(right, 0.0F);
-    engine_.render(left, right);
-    add_fade(left, right);
-    final_stage_.process(left, right, frames);
+    render_chunk(frames.first(2 * count));
     frames = frames.subspan(2 * count);
     frame_.store(frame_.load(std::memory_order_relaxed) + static_cast<std::int64_t>(count),
                  std::memory_order_relaxed);
   }
   std::ranges::fill(frames, 0.0F);
+}
+
+void Renderer::render_chunk(std::span<float> frames) {
+  if (!fading_ && engine_.is_silent()) {
+    final_stage_.pass_silence(frames);
+    return;
+  }
+  const std::span left = std::span{chunk_[0]}.first(frames.size() / 2);
+  const std::span right = std::span{chunk_[1]}.first(frames.size() / 2);
+  std::ranges::fill(left, 0.0F);
+  std::ranges::fill(right, 0.0F);
+  engine_.render(left, right);
+  add_fade(left, right);
+  final_stage_.process(left, right, frames);
 }
 
 std::size_t Renderer::apply_due_events(std::size_t& budget) {

@@ -40,6 +40,7 @@ class Renderer final : public AudioSource {
   static constexpr std::uint64_t no_volume = ~std::uint64_t{0};
 
   void render_chunks(std::span<float> frames);
+  void render_chunk(std::span<float> frames);
   /// Applies the events up to this frame, and gives the number of frames until the next.
   std::size_t apply_due_events(std::size_t& budget);
   void apply(const Event& event);

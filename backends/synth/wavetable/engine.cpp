@@ -33,6 +33,7 @@ class WavetableEngine final : public SynthEngine {
     synthesizer_->render(left, right);
   }
   void end_voices() override { synthesizer_->end_voices(); }
+  [[nodiscard]] bool is_silent() const override { return synthesizer_->is_silent(); }
 
   void anticipate(Message message) override { prefetcher_->anticipate(message); }
   [[nodiscard]] bool cache_patches(const CacheRequest& request, PatchSet& patches) override {

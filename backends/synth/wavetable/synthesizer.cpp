@@ -197,7 +197,7 @@ void Synthesizer::refresh_voices() noexcept {
 
 void Synthesizer::render(std::span<float> left, std::span<float> right) noexcept {
   refresh_voices();
-  while (!left.empty() && (voice_count() > 0 || reverb_.is_ringing() || chorus_.is_ringing())) {
+  while (!left.empty() && !is_silent()) {
     const std::size_t frames =
         std::min(left.size(), attack_frames_left_ > 0 ? attack_block_frames : block_frames);
     attack_frames_left_ -= std::min(attack_frames_left_, frames);

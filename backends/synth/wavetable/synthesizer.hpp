@@ -34,6 +34,9 @@ class Synthesizer {
   void end_voices() noexcept;
 
   [[nodiscard]] std::size_t voice_count() const noexcept { return pool_.active().size(); }
+  [[nodiscard]] bool is_silent() const noexcept {
+    return voice_count() == 0 && !reverb_.is_ringing() && !chorus_.is_ringing();
+  }
 
  private:
   struct Master {

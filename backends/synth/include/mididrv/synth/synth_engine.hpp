@@ -35,6 +35,10 @@ class SynthEngine {
   /// the click. Audio thread.
   virtual void end_voices() = 0;
 
+  /// Whether render() would add nothing until the next message, so that the sink can skip it.
+  /// Audio thread.
+  [[nodiscard]] virtual bool is_silent() const { return false; }
+
   /// Describes the engine, whether started or not. Driver thread.
   [[nodiscard]] virtual EngineInfo describe() const { return {}; }
 
