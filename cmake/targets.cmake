@@ -28,3 +28,11 @@ function(mididrv_component component)
   target_sources(${target} PUBLIC FILE_SET HEADERS BASE_DIRS include FILES ${headers})
   set_target_properties(${target} PROPERTIES EXPORT_NAME ${component})
 endfunction()
+
+# For code that runs once, such as a command line's: it compiles in half the time, and is smaller.
+function(mididrv_optimise_lightly)
+  foreach(target IN LISTS ARGN)
+    target_compile_options(${target} PRIVATE
+      $<$<AND:$<CONFIG:Release>,$<NOT:$<CXX_COMPILER_ID:MSVC>>>:-O1>)
+  endforeach()
+endfunction()

@@ -43,10 +43,9 @@ def tidy_jobs(files):
     for preset in ("lint", "mingw-x64"):
         for entry in json.loads((SOURCE / "build" / preset / "compile_commands.json").read_text()):
             sources = sources_in(entry["file"]) & files
-            if sources - checked:
+            differs_here = preset != "lint" and any("_WIN32" in source.read_text() for source in sources)
+            if sources - checked or differs_here:
                 jobs.append(tidy(preset, entry["file"]))
-            elif preset != "lint":
-                jobs += [tidy(preset, source) for source in sources if "_WIN32" in source.read_text()]
             checked |= sources
     return jobs, checked
 

@@ -50,29 +50,54 @@ Bytes unwrap_riff(Bytes file) {
   return file;
 }
 
-/// How much of `rest` belongs to a track whose header says `stated`.
-std::size_t true_track_length(std::string_view rest, std::size_t stated) {
-  const std::string_view body = rest.substr(0, stated);
-  // A length that is too great can swallow the next tracks.
-  const std::size_t swallowed = body.find("\xFF\x2F\x00MTrk"sv);
-  if (swallowed != not_found) return swallowed + end_of_track.size();
-
-  const std::string_view after = rest.substr(body.size());
-  const bool is_plausible =
-      body.ends_with(end_of_track) || after.empty() || after.starts_with("MTrk");
-  if (stated <= rest.size() && is_plausible) return stated;
-
-  const std::string_view up_to_next = rest.substr(0, rest.find("MTrk"));
-  const std::size_t last_end = up_to_next.rfind(end_of_track);
-  if (last_end != not_found) return last_end + end_of_track.size();
-  return after.starts_with("MThd") || up_to_next.size() == rest.size() ? body.size()
-                                                                       : up_to_next.size();
+bool is_printable(std::uint8_t byte) {
+  return byte >= ' ' && byte <= '~';
 }
 
-bool is_chunk_of_another_kind(Bytes rest) {
-  const auto is_printable = [](std::uint8_t byte) { return byte >= ' ' && byte <= '~'; };
-  return std::ranges::all_of(rest.first(4), is_printable) &&
-         big_endian(rest.subspan(4, 4)) <= rest.size() - chunk_head;
+/// Where the first track in `bytes` starts. Text that mentions MTrk does not count, and with
+/// `must_be_whole` nor does one that neither has its stated length nor follows an end marker.
+std::size_t find_track(Bytes bytes, bool must_be_whole = false) {
+  const std::string_view text = as_text(bytes);
+  for (std::size_t at = 0; (at = text.find("MTrk", at)) != not_found; ++at) {
+    if (bytes.size() - at < chunk_head || is_printable(bytes[at + 4])) continue;
+    const std::size_t stated = big_endian(bytes.subspan(at + 4, 4));
+    const std::string_view rest = text.substr(at + chunk_head);
+    const bool is_whole = stated == rest.size() ||
+                          (stated < rest.size() && rest.substr(0, stated).ends_with(end_of_track));
+    if (!must_be_whole || is_whole || text.substr(0, at).ends_with(end_of_track)) return at;
+  }
+  return not_found;
+}
+
+/// How much of `rest` belongs to a track whose header says `stated`. It reads no further than the
+/// next track, so that a file full of wrong lengths still takes linear time.
+std::size_t true_track_length(Bytes rest, std::size_t stated) {
+  const Bytes body = rest.first(std::min(stated, rest.size()));
+  const std::string_view after = as_text(rest).substr(body.size());
+  const bool looks_right = stated <= rest.size() && (as_text(body).ends_with(end_of_track) ||
+                                                     after.empty() || after.starts_with("MTrk"));
+  // Even then it may have swallowed the next tracks.
+  const std::size_t next = looks_right ? find_track(body, true) : find_track(rest);
+  if (looks_right && next == not_found) return stated;
+
+  const std::string_view up_to_next = as_text(rest).substr(0, next);
+  const std::size_t last_end = up_to_next.rfind(end_of_track);
+  if (last_end != not_found) return last_end + end_of_track.size();
+  const bool only_padding_follows =
+      next == not_found && after.find_first_not_of(after.substr(0, 1)) == not_found;
+  return only_padding_follows ? body.size() : up_to_next.size();
+}
+
+/// Whether `rest` starts with some chunk, which ends where another starts or the file ends.
+bool starts_with_a_chunk(Bytes rest) {
+  const auto has_tag = [](Bytes bytes) {
+    return bytes.size() >= chunk_head && std::ranges::all_of(bytes.first(4), is_printable);
+  };
+  if (!has_tag(rest)) return false;
+  const std::size_t stated = big_endian(rest.subspan(4, 4));
+  if (stated > rest.size() - chunk_head) return false;
+  const Bytes after = rest.subspan(chunk_head + stated);
+  return after.empty() || has_tag(after);
 }
 
 std::vector<Bytes> tracks_in(Bytes rest, const Warn& warn) {
@@ -81,15 +106,14 @@ std::vector<Bytes> tracks_in(Bytes rest, const Warn& warn) {
     const std::size_t stated = big_endian(rest.subspan(4, 4));
     if (as_text(rest).starts_with("MTrk")) {
       rest = rest.subspan(chunk_head);
-      const std::size_t length = true_track_length(as_text(rest), stated);
+      const std::size_t length = true_track_length(rest, stated);
       if (length != stated) warn("a track's stated length is wrong");
       if (tracks.size() == max_tracks) throw std::runtime_error("it has over 65535 tracks");
       tracks.push_back(rest.first(length));
       rest = rest.subspan(length);
-    } else if (as_text(rest.first(chunk_head - 1)).find("MTrk") == not_found &&
-               is_chunk_of_another_kind(rest)) {
+    } else if (starts_with_a_chunk(rest)) {
       rest = rest.subspan(chunk_head + stated);
-    } else if (const std::size_t next = as_text(rest).find("MTrk"); next != not_found) {
+    } else if (const std::size_t next = find_track(rest); next != not_found) {
       warn("there are stray bytes between the tracks");
       rest = rest.subspan(next);
     } else {
@@ -150,8 +174,8 @@ MidiFile find_tracks(Bytes file, const Warn& warn) {
   // A longer header is allowed, but a wrong length is more common.
   std::size_t length = header_bytes;
   if (const std::size_t stated = big_endian(file.subspan(4, 4)); stated != 6) {
-    const bool is_right = stated > 6 && stated <= file.size() - chunk_head &&
-                          !as_text(file).substr(header_bytes).starts_with("MTrk");
+    const bool is_right =
+        stated > 6 && stated <= file.size() - chunk_head && find_track(file) >= chunk_head + stated;
     is_right ? void(length = chunk_head + stated) : warn("the header's stated length is wrong");
   }
   midi.tracks = tracks_in(file.subspan(length), warn);

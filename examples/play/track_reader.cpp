@@ -9,6 +9,7 @@ namespace {
 constexpr std::uint8_t meta_status = 0xFF;
 constexpr std::uint8_t meta_end_of_track = 0x2F;
 constexpr std::uint8_t meta_tempo = 0x51;
+constexpr std::string_view over_127 = "a value is over 127, and is lowered";
 constexpr std::string_view cut_off = "a track is cut off in the middle of an event";
 
 std::optional<Bytes> take(Bytes& rest, std::size_t count) {
@@ -48,27 +49,32 @@ void TrackReader::advance() {
 
 bool TrackReader::read_event() {
   if (rest_.empty()) return end("a track has no end marker");
+  constexpr std::array<std::uint8_t, 3> bare_end{meta_status, meta_end_of_track, 0};
+  if (std::ranges::equal(rest_, bare_end)) return end("a track's end marker has no delta time");
   const std::size_t before = rest_.size();
   const auto delta = take_number(rest_);
   if (!delta || rest_.empty()) return end(cut_off);
   if (before - rest_.size() > 4) (*warn_)("a delta time is longer than four bytes");
   event_.tick += *delta;
 
-  const std::uint8_t status = rest_.front();
-  if (!mididrv::is_status(status) && running_status_ != 0) {
-    return read_channel_message(running_status_);
+  if (!mididrv::is_status(rest_.front())) {
+    return running_status_ != 0 ? read_channel_message(running_status_) : skip_stray_data();
   }
+  const std::uint8_t status = rest_.front();
   rest_ = rest_.subspan(1);
   if (mididrv::is_channel_status(status)) return read_channel_message(status);
   if (status == meta_status) return read_meta();
   if (status == mididrv::sysex_start || status == mididrv::sysex_end) return read_sysex(status);
 
-  if (!mididrv::is_status(status)) {
-    (*warn_)("a track has data with no status, which is skipped");
-    return false;
-  }
   (*warn_)("a track has a system message that files may not hold, which is skipped");
   return !take(rest_, mididrv::message_length(status) - 1) && end(cut_off);
+}
+
+bool TrackReader::skip_stray_data() {
+  (*warn_)("a track has data with no status, which is skipped");
+  // The byte before the next status is taken as that event's delta time.
+  while (rest_.size() > 1 && !mididrv::is_status(rest_[1])) rest_ = rest_.subspan(1);
+  return false;
 }
 
 bool TrackReader::read_channel_message(std::uint8_t status) {
@@ -76,8 +82,7 @@ bool TrackReader::read_channel_message(std::uint8_t status) {
   running_status_ = status;
   const auto data = take(rest_, mididrv::message_length(status) - 1);
   if (!data) return end(cut_off);
-  if (std::ranges::any_of(*data, mididrv::is_status))
-    (*warn_)("a value is over 127, and is lowered");
+  if (std::ranges::any_of(*data, mididrv::is_status)) (*warn_)(over_127);
   const auto lowered = [](std::uint8_t value) { return std::min<std::uint8_t>(value, 127); };
   event_.kind = SongEvent::Kind::Short;
   event_.message = mididrv::ShortMessage{
@@ -115,11 +120,19 @@ bool TrackReader::read_sysex(std::uint8_t status) {
   if (status == mididrv::sysex_start || !sysex_.empty()) {
     // Some writers repeat the F0 inside the data.
     if (sysex_.empty() && (data->empty() || data->front() != status)) sysex_.push_back(status);
-    sysex_.insert(sysex_.end(), data->begin(), data->end());
+    for (const std::uint8_t byte : *data) {
+      // Any other status would end the SysEx, and make its remains a channel message.
+      const bool is_stray =
+          mididrv::is_status(byte) && byte != mididrv::sysex_start && byte != mididrv::sysex_end;
+      if (is_stray) (*warn_)(over_127);
+      sysex_.push_back(is_stray ? static_cast<std::uint8_t>(byte - 0x80) : byte);
+    }
     if (sysex_.back() != mididrv::sysex_end) {
       if (sysex_continues()) return false;
       (*warn_)("a SysEx has no end, so one is added");
       sysex_.push_back(mididrv::sysex_end);
+      // Some writers leave the F7 out of the length.
+      if (!rest_.empty() && rest_.front() == mididrv::sysex_end) rest_ = rest_.subspan(1);
     }
     event_.bytes = sysex_;
   }

@@ -33,6 +33,7 @@ class TrackReader {
   /// Each returns whether it has made an event.
   bool read_event();
   bool read_channel_message(std::uint8_t status);
+  bool skip_stray_data();
   bool read_meta();
   bool read_sysex(std::uint8_t status);
   bool end(std::string_view flaw);

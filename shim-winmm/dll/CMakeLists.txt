@@ -9,6 +9,7 @@ target_link_libraries(mididrv_devices PUBLIC mididrv_settings mididrv::rtmidi mi
 target_compile_definitions(mididrv_devices PRIVATE MIDIDRV_VERSION="${PROJECT_VERSION}")
 mididrv_own_target(mididrv_settings)
 mididrv_own_target(mididrv_devices)
+mididrv_optimise_lightly(mididrv_settings mididrv_devices)
 
 # Gives a Windows program or DLL its version resource.
 function(mididrv_add_version target file_name file_type description)

@@ -156,8 +156,8 @@ class Parser {
     names.sort(Ini::Entry::LoadOrder{});
     for (const Ini::Entry& name : names) {
       const auto complain = [&](const std::string& what) {
-        const std::string place = section.empty() ? "outside any section, " : "[" + section + "] ";
-        settings_.problems.push_back(place + name.pItem + what);
+        std::string place = section.empty() ? "outside any section, " : "[" + section + "] ";
+        settings_.problems.push_back(place.append(name.pItem).append(what));
       };
       const auto setter = keys.find(to_lower(name.pItem));
       Ini::TNamesDepend values;

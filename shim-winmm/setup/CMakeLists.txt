@@ -1,6 +1,7 @@
 # All but the registry and main() is portable, so that it is tested on every system.
 add_library(mididrv_installer STATIC driver_file.cpp installer.cpp)
 mididrv_own_target(mididrv_installer)
+mididrv_optimise_lightly(mididrv_installer)
 target_link_libraries(mididrv_installer PUBLIC mididrv::core)
 
 if(WIN32 AND MIDIDRV_BUILD_PROGRAMS)
@@ -8,6 +9,7 @@ if(WIN32 AND MIDIDRV_BUILD_PROGRAMS)
   mididrv_find_headers(cli11 CLI/CLI.hpp ON)
   add_executable(mididrv-setup main.cpp windows_views.cpp)
   mididrv_own_target(mididrv-setup)
+  mididrv_optimise_lightly(mididrv-setup)
   target_link_libraries(mididrv-setup PRIVATE mididrv_installer mididrv_settings mididrv_use_cli11)
   mididrv_add_version(mididrv-setup mididrv-setup.exe VFT_APP "mididrv setup")
   if(MINGW)

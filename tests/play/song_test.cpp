@@ -153,6 +153,35 @@ TEST_CASE("flaws inside a track are worked around, with a warning") {
                       "0: F0 7D F7, 5000: C0 01");
 }
 
+TEST_CASE("a wrong length loses no track, whatever else is wrong beside it") {
+  const Bytes unended = hex("01 C0 01 02 C0 03");
+  check_plays_despite("length is wrong",
+                      head(1, 2) + track("01 C0 01 02 C0 03", 16) + Bytes(1) + second_track);
+  check_plays_despite("length is wrong", head(1, 2) + chunk("MTrk", unended, 15) + second_track);
+  check_plays_despite("length is wrong", head(1, 2) + second_track + chunk("MTrk", unended, -6));
+  check_plays_despite("extra bytes",
+                      head(1, 2) + second_track + chunk("MTrk", unended) + Bytes(20, 0x1A));
+  check_plays_despite("stray bytes",
+                      head(1, 2) + first_track + chunk("XFIH", text("abcd"), 8) + second_track);
+  check_plays_despite("header's stated length", chunk("MThd", hex("00 01 00 02 01 F4 00 00"), 12) +
+                                                    first_track + second_track);
+  CHECK(output_of(head(0, 1) + track("00 FF 7F 09 4D 54 72 6B 00 00 00 01 00 01 C0 01")) ==
+        "1000: C0 01");
+}
+
+TEST_CASE("a track that is named MTrk is still one track") {
+  CHECK(output_of(head(0, 1) + track("00 FF 03 04 4D 54 72 6B 01 C0 01")) == "1000: C0 01");
+}
+
+TEST_CASE("a flaw does not put the reader out of step") {
+  const auto alone = [](const std::string& events) { return head(0, 1) + track(events); };
+  check_plays_despite("no status", alone("00 3C 64 01 C0 01"), "1000: C0 01");
+  check_plays_despite("over 127", alone("00 F0 04 41 90 7F F7"), "0: F0 41 10 7F F7");
+  check_plays_despite("has no end", alone("00 F0 01 7D F7 01 C0 01"), "0: F0 7D F7, 1000: C0 01");
+  check_plays_despite("no delta", head(0, 1) + chunk("MTrk", hex("01 C0 01 FF 2F 00")),
+                      "1000: C0 01");
+}
+
 TEST_CASE("what is not a MIDI file is refused, with the cause") {
   const auto refuses = [](const Bytes& file, const char* cause) {
     CHECK_THROWS_WITH(Played{file}, doctest::Contains(cause));

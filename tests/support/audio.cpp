@@ -4,6 +4,7 @@
 #include <bit>
 #include <cmath>
 #include <complex>
+#include <map>
 #include <numbers>
 
 namespace mididrv::test {
@@ -11,13 +12,24 @@ namespace {
 
 using Complex = std::complex<double>;
 
+/// A half turn in `size / 2` steps. Tests use few sizes, and each many times.
+const std::vector<Complex>& turns_for(std::size_t size) {
+  static std::map<std::size_t, std::vector<Complex>> known;
+  std::vector<Complex>& turns = known[size];
+  while (turns.size() < size / 2) {
+    turns.push_back(std::polar(1.0, -2 * std::numbers::pi * static_cast<double>(turns.size()) /
+                                        static_cast<double>(size)));
+  }
+  return turns;
+}
+
 void transform(std::vector<Complex>& values) {
   const std::size_t size = values.size();
+  const std::vector<Complex>& turns = turns_for(size);
   std::vector<Complex> next(size);
   for (std::size_t stride = size / 2; stride > 0; stride /= 2) {
     for (std::size_t start = 0; start < size / 2; start += stride) {
-      const Complex turn = std::polar(
-          1.0, -2 * std::numbers::pi * static_cast<double>(start) / static_cast<double>(size));
+      const Complex turn = turns[start];
       for (std::size_t i = start; i < start + stride; ++i) {
         const Complex odd = turn * values[start + i + stride];
         next[i] = values[start + i] + odd;
@@ -33,8 +45,8 @@ struct Spectrum {
     std::vector<Complex> values(std::bit_ceil(2 * samples.size()));
     const auto length = static_cast<double>(samples.size());
     for (std::size_t i = 0; i < samples.size(); ++i) {
-      values[i] =
-          samples[i] * std::pow(std::sin(std::numbers::pi * static_cast<double>(i) / length), 4);
+      const double window = std::sin(std::numbers::pi * static_cast<double>(i) / length);
+      values[i] = samples[i] * (window * window * window * window);
     }
     transform(values);
     hertz_per_bin = audio_rate / static_cast<double>(values.size());

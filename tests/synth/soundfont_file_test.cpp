@@ -43,7 +43,10 @@ TEST_CASE("a bank that cannot be played is refused, with the cause") {
   CHECK(contains(cause(file_with([](Chunks& c) { c["ifil"][0] = 3; })), "SF3"));
   CHECK(contains(cause(file_with([](Chunks& c) { c["shdr"][44] = 0x11; })), "SF3"));
   CHECK(contains(cause(good_file.substr(0, 5000)), "cut short"));
-  CHECK(contains(cause(file_with([](Chunks& c) { c.erase("igen"); })), "'igen' chunk is missing"));
+  CHECK(contains(cause(good_file.substr(0, good_file.size() - 47)), "cut short"));
+  CHECK(contains(cause(file_with([](Chunks& c) { c["ifil"][0] = 1; })), "SoundFont 1"));
+  CHECK(contains(cause(file_with([](Chunks& c) { c.erase("igen"); })),
+                 "'igen' chunk cannot be found"));
   CHECK(contains(cause(file_with([](Chunks& c) { c["pgen"].resize(300'000); })), "limit of 65536"));
   CHECK(
       contains(cause(file_with([](Chunks& c) { c["smpl"].clear(); })), "no preset with a sample"));
@@ -59,6 +62,8 @@ TEST_CASE("a sloppy bank plays like a clean one") {
   CHECK(plays_its_sine(file_with([](Chunks& c) { c.erase("pmod"); })));
   CHECK(plays_its_sine(file_with([](Chunks& c) { c["igen"] += "odd"; })));
   CHECK(plays_its_sine(file_with([](Chunks& c) { c["shdr"].resize(46); })));
+  CHECK(plays_its_sine(file_with([](Chunks& c) { c["phdr"].resize(38); })));
+  CHECK(plays_its_sine(file_with([](Chunks& c) { c["inst"].resize(22); })));
   CHECK(plays_its_sine(file_with([](Chunks& c) { c["shdr"][27] = 0x7F; })));
   CHECK(plays_its_sine(file_with([](Chunks& c) { c["shdr"][35] = 0x7F; })));
   CHECK(plays_its_sine(file_with([](Chunks& c) { c["inst"].replace(22, 22, 22, '\0'); })));

@@ -60,6 +60,17 @@ TEST_CASE("the volume envelope has six stages, and its decay time is for the who
   CHECK(peak(released.during(0.76, 1)) == 0);
 }
 
+TEST_CASE("a delayed voice starts clean, whatever played before it") {
+  const auto bank =
+      SoundFontWriter{}
+          .add({{{Gen::VolEnvDelay, -6000}, {Gen::Cutoff, at_480_hertz}, {Gen::Resonance, 400}}})
+          .add({}, 1)
+          .bank();
+  SynthRig used(bank);
+  used.play("C1 01 91 45 7F", 0.1);
+  CHECK((used.play_alone("90 45 7F", 0.1).left == SynthRig{bank}.play_alone("90 45 7F", 0.1).left));
+}
+
 TEST_CASE("hold and decay change with the key") {
   const ZoneSpec zone{{{Gen::ScaleTuning, 0},
                        {Gen::VolEnvHold, -1200},

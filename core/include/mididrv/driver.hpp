@@ -57,7 +57,8 @@ struct Notification {
 };
 
 /// Receives one instance's notifications: in order, one at a time, with no driver lock held, on
-/// the thread of a call or on the driver's own. It may make any Driver call but close().
+/// the thread of a call or on the driver's own. It may make any Driver call, except to close
+/// an instance whose callback is running, such as its own.
 using Callback = std::function<void(const Notification&)>;
 
 /// Receives, as one line of text, whatever a Result cannot say. It may be called on any thread,
@@ -78,9 +79,8 @@ struct DriverAccess;
 
 /// The logic of a MIDI output driver: one method for each MODM_ message.
 ///
-/// Any thread may call any method at any time, and none throws. A call that fails changes
-/// nothing, except that a SysEx over the limit is dropped to its end. docs/messages.md gives each
-/// call's results and edge cases.
+/// Any thread may call any method at any time, and none throws. docs/messages.md gives each call's
+/// results and edge cases, and the few ways in which a failed call has an effect.
 class Driver {
  public:
   /// Describes the devices, but opens nothing and starts no thread. `clock` must outlive the
@@ -130,7 +130,7 @@ class Driver {
   /// RESET. As stop(), but a port gets every note-off and a synth has its controllers reset.
   Result reset(Handle handle) noexcept;
 
-  /// GETPOS, on a stream instance.
+  /// GETPOS, on a stream instance. A format that the division rules out becomes milliseconds.
   Result get_position(Handle handle, TimeFormat wanted, Position& position) noexcept;
   /// PROPERTIES: reads a stream's tempo.
   Result get_tempo(Handle handle, Tempo& tempo) noexcept;

@@ -147,7 +147,7 @@ class Message {
 /// A message of up to three bytes, held by value.
 class ShortMessage {
  public:
-  /// A message from its bytes. Those beyond its length are ignored.
+  /// A message from its bytes. Those beyond its length are never sent.
   constexpr explicit ShortMessage(std::uint8_t status, std::uint8_t data1 = 0,
                                   std::uint8_t data2 = 0) noexcept
       : bytes_{status, data1, data2} {}

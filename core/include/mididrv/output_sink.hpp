@@ -170,6 +170,7 @@ class OutputSink {
   virtual void set_volume(Volume /*volume*/, TimePoint /*now*/) {}
 
   /// Does `request`, if describe() offers caching. Returns false if not everything fitted.
+  /// Only Query, and a LoadBestFit that does not fit, have to write to `patches`.
   /// Playback waits for this call, so slow loading belongs on another thread.
   [[nodiscard]] virtual bool cache_patches(const CacheRequest& /*request*/, PatchSet& /*patches*/) {
     return false;

@@ -47,14 +47,18 @@ class ZoneReader {
   ZoneReader(const ZoneTables& tables, Gen link, std::vector<bool> playable, SoundBank& bank)
       : tables_(tables), link_(link), playable_(std::move(playable)), bank_(bank) {}
 
-  /// The number of headers, without the one that only closes the table.
+  /// The number of headers, without the one that only closes the table, if that is there.
   [[nodiscard]] std::size_t count() const noexcept {
-    return std::max<std::size_t>(tables_.headers.size(), 1) - 1;
+    const RecordTable& headers = tables_.headers;
+    if (headers.size() == 0) return 0;
+    const std::size_t last = headers.size() - 1;
+    const std::size_t first_bag = headers.field<std::uint16_t>(last, bag_offset());
+    const bool has_zones = first_bag + 1 < tables_.bags.size() && (first_bag > 0 || last == 0);
+    return has_zones ? last + 1 : last;
   }
 
   std::vector<Zone> zones_of(std::size_t header) {
-    const IndexRun bags =
-        owned_records(tables_.headers, header, is_preset() ? 24 : 20, tables_.bags);
+    const IndexRun bags = owned_records(tables_.headers, header, bag_offset(), tables_.bags);
     Zone global{.generators = is_preset() ? Generators{} : instrument_defaults};
     std::vector<Zone> zones;
     for (std::size_t bag = bags.first; bag < bags.end; ++bag) {
@@ -73,6 +77,7 @@ class ZoneReader {
 
  private:
   [[nodiscard]] bool is_preset() const noexcept { return link_ == Gen::Instrument; }
+  [[nodiscard]] std::size_t bag_offset() const noexcept { return is_preset() ? 24 : 20; }
 
   /// Returns whether the zone names something to play.
   bool read_generators(std::size_t bag, Zone& zone) const {

@@ -12,6 +12,7 @@ using FileBytes = std::span<const std::byte>;
 using ChunkMap = std::map<std::string_view, FileBytes>;
 
 constexpr std::size_t chunk_head_bytes = 8;
+constexpr std::size_t sample_header_bytes = 46;
 // Far above what a real bank has. It keeps a file of empty chunks from taking long.
 constexpr std::size_t most_chunks_in_a_list = 1024;
 // Records are found by 16-bit indices, and each table ends in one more.
@@ -23,13 +24,15 @@ std::string_view tag_at(FileBytes bytes, std::size_t offset) noexcept {
 }
 
 /// The chunks in `list`, each LIST under its own type. One that is cut off has what is there.
-ChunkMap chunks_of(FileBytes list) {
+ChunkMap chunks_of(FileBytes list, std::size_t most_missing_bytes = SIZE_MAX) {
   ChunkMap chunks;
   for (std::size_t n = 0; n < most_chunks_in_a_list && list.size() >= chunk_head_bytes; ++n) {
     const std::string_view tag = tag_at(list, 0);
     const auto stated = RecordTable{list}.field<std::uint32_t>(0, 4);
     list = list.subspan(chunk_head_bytes);
     const FileBytes body = list.first(std::min<std::size_t>(stated, list.size()));
+    if (stated - body.size() > most_missing_bytes)
+      throw SoundFontError("it is cut short or damaged");
     if (tag == "LIST" && body.size() >= 4) {
       chunks.emplace(tag_at(body, 0), body.subspan(4));
     } else {
@@ -46,7 +49,7 @@ FileBytes required(const ChunkMap& chunks, std::string_view tag) {
   const auto found = chunks.find(tag);
   if (found != chunks.end()) return found->second;
   throw SoundFontError("it is cut short or damaged: the '" + std::string{tag} +
-                       "' chunk is missing");
+                       "' chunk cannot be found");
 }
 
 FileBytes optional_chunk(const ChunkMap& chunks, std::string_view tag) {
@@ -76,22 +79,24 @@ SoundFontChunks find_chunks(FileBytes file) {
   const ChunkMap lists = chunks_of(file.subspan(12));
 
   const RecordTable version{optional_chunk(chunks_of(optional_chunk(lists, "INFO")), "ifil"), 4};
-  if (version.size() > 0 && version.field<std::uint16_t>(0, 0) == 3) {
+  const int major_version = version.size() > 0 ? version.field<std::uint16_t>(0, 0) : 2;
+  if (major_version == 1) throw SoundFontError("it is a SoundFont 1 bank, which is not supported");
+  if (major_version == 3)
     throw SoundFontError("it is a compressed SF3 bank, which is not supported");
-  }
 
   const ChunkMap samples = chunks_of(required(lists, "sdta"));
   SampleData data{required(samples, "smpl"), optional_chunk(samples, "sm24")};
   const bool is_before_24_bits = version.size() > 0 && version.field<std::uint16_t>(0, 2) < 4;
   if (is_before_24_bits || data.low_bytes.size() < data.size()) data.low_bytes = {};
 
-  const ChunkMap tables = chunks_of(required(lists, "pdta"));
+  // Losing more than the closing record would silently lose instruments.
+  const ChunkMap tables = chunks_of(required(lists, "pdta"), sample_header_bytes);
   return {.data = data,
           .presets = {table(tables, "phdr", 38), table(tables, "pbag", 4),
                       table(tables, "pmod", 10), table(tables, "pgen", 4)},
           .instruments = {table(tables, "inst", 22), table(tables, "ibag", 4),
                           table(tables, "imod", 10), table(tables, "igen", 4)},
-          .sample_headers = table(tables, "shdr", 46)};
+          .sample_headers = table(tables, "shdr", sample_header_bytes)};
 }
 
 }  // namespace mididrv::synth::detail

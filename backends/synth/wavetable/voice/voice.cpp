@@ -217,7 +217,7 @@ inline float Voice::next_amplitude(float tremolo, std::uint32_t frames) noexcept
     fade_ -= fade_per_frame_ * static_cast<float>(frames);
     amplitude *= fade_;
   }
-  const bool has_died = stage >= Stage::Release ? amplitude < inaudible && tremolo >= 0 : false;
+  const bool has_died = stage >= Stage::Release && amplitude < inaudible && tremolo >= 0;
   finished_ = has_died || fade_ <= 0 || (stage >= Stage::Sustain && level <= 0);
   return finished_ ? 0 : amplitude;
 }

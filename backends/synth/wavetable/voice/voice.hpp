@@ -65,6 +65,8 @@ class Voice {
   }
   /// Takes back the filter's memory after mixing.
   void unload(const Lanes& lanes, std::size_t lane) noexcept {
+    // Until it fetches, its lane is fed another voice's old taps.
+    if (volume_envelope_.stage() == Envelope::Stage::Delay) return;
     band_ = lanes.band[lane];
     low_ = lanes.low[lane];
   }

@@ -59,7 +59,7 @@ class Adapter {
   /// does DriverCallback's job, on the threads that a Callback runs on. Any thread.
   Adapter(Driver* driver, std::function<void(const ClientCall&)> call_client);
 
-  /// modMessage. Any thread.
+  /// modMessage. For Open, `call.user` points to the slot that gets the instance. Any thread.
   [[nodiscard]] std::uint32_t mod_message(const Call& call) const noexcept;
 
  private:

@@ -52,6 +52,7 @@ struct PortOptions {
   /// Where to look.
   Api api = Api::Automatic;
   /// Says which ports must never be chosen, such as this driver's own devices. May be empty.
+  /// It is called on the thread that opens the device.
   std::function<bool(std::string_view port_name)> ignore{};
 
   /// The device's name. Empty means the same as `name`.

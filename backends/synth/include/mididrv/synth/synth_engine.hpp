@@ -17,8 +17,9 @@ struct EngineInfo {
 /// the synth sink does timing, threads, volume and clipping.
 ///
 /// The calls marked "audio thread" come one at a time between start() and stop(), and should not
-/// lock, allocate or touch a file. Those marked "driver thread" come one at a time too, but may
-/// overlap with them. An exception counts as a failure of the device.
+/// lock, allocate or touch a file. Those marked "driver thread" come one at a time too, on
+/// whichever thread the driver is on, and may overlap with them. An exception counts as a failure
+/// of the device.
 class SynthEngine {
  public:
   /// The engine is stopped by then. Any thread.
