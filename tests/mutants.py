@@ -1,5 +1,6 @@
 """Breaks RESET, STOP, RESTART and SETVOLUME in small ways, one at a time, in a copy of the source.
 
+Arguments keep only the breaks whose names contain one of them.
 Every break must make a test fail. This exits with 1 if one goes unnoticed, or no longer applies.
 """
 
@@ -67,6 +68,7 @@ def verdict(copy, file, text, replacement):
 
 
 def main():
+    chosen = [mutant for mutant in MUTANTS if any(part in mutant[0] for part in sys.argv[1:] or [""])]
     with tempfile.TemporaryDirectory(prefix="mididrv-") as scratch:
         copy = shutil.copytree(SOURCE, Path(scratch) / "source", ignore=shutil.ignore_patterns("build", ".git"))
         options = ["BUILD_TESTS=ON", "BUILD_PROGRAMS=OFF", "WITH_SYNTH=OFF", "WITH_RTMIDI=OFF"]
@@ -75,12 +77,12 @@ def main():
         if not tests_pass(copy):
             sys.exit("the tests do not pass on the unbroken source")
         caught = 0
-        for name, *change in MUTANTS:
+        for name, *change in chosen:
             result = verdict(copy, *change)
             caught += result == "caught"
             print(f"{result:16} {name}", flush=True)
-    print(f"{caught} of {len(MUTANTS)} caught")
-    sys.exit(caught != len(MUTANTS))
+    print(f"{caught} of {len(chosen)} caught")
+    sys.exit(caught != len(chosen))
 
 
 if __name__ == "__main__":

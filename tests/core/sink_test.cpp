@@ -151,6 +151,16 @@ TEST_CASE_FIXTURE(Hooked,
   CHECK(rig.timed_output() == "500000: C0 01, 500000: C0 02");
 }
 
+TEST_CASE_FIXTURE(Hooked,
+                  "NOTE-4 silence is offered at once, even to a sink that named a later time") {
+  TestClient& client = rig.open();
+  hooks->on_send = [](TimePoint now) { return SinkStatus::busy_until(now + 1s); };
+  client.send("C0 01");
+  hooks->on_send = {};
+  client.stop();
+  CHECK(rig.output() == tracked_silence());
+}
+
 TEST_CASE_FIXTURE(Hooked, "LONG-3 MOM_DONE waits until the sink has flushed") {
   TestClient& client = rig.open_playing();
   hooks->flushed_at = TimePoint{10ms};

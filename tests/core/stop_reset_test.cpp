@@ -184,6 +184,19 @@ TEST_CASE_FIXTURE(Halting, "STOP-3 and RESET-3 a stopped stream is at 0 and wait
   CHECK(client.ticks() == 10);
 }
 
+TEST_CASE_FIXTURE(Halting,
+                  "STOP-3 the next song's time owes nothing to the last one's tempo changes") {
+  TestClient& client = open_playing();
+  client.queue(StreamBuilder{}.tempo(10, {1'000'000}).rest(1000));
+  clock.advance(100ms);
+  halt(client);
+  discard_output();
+  client.queue(StreamBuilder{}.message(10, note_c));
+  client.restart();
+  clock.advance(1s);
+  CHECK(timed_output() == "120000: 90 3C 64");
+}
+
 TEST_CASE_FIXTURE(Halting, "STOP-4 the first MOM_DONE finds silence sent and every buffer done") {
   TestClient& client = open_playing();
   client.queue(StreamBuilder{}.message(0, note_c).rest(100));
