@@ -41,6 +41,9 @@ mididrv_suite(play mididrv_song)
 if(TARGET mididrv_synth)
   add_library(mididrv_test_audio STATIC support/audio.cpp)
   mididrv_own_target(mididrv_test_audio)
+  # Under a sanitizer, these Fourier transforms would take most of the suite's time.
+  target_compile_options(mididrv_test_audio PRIVATE
+    "$<$<NOT:$<CXX_COMPILER_ID:MSVC>>:-O2;-fno-sanitize=all>")
   mididrv_suite(synth mididrv::synth mididrv_test_audio)
 endif()
 if(TARGET mididrv_rtmidi)
